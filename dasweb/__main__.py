@@ -1,0 +1,3 @@
+from dasweb.cli import main
+
+main(prog_name="dasweb")

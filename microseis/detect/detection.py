@@ -1,0 +1,27 @@
+"""What a detector finds on one fiber."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Picks:
+    """Arrival times of one phase along a fiber. Channels count in the original file."""
+
+    phase: Literal["P", "S"]
+    channel: NDArray[np.int64]
+    time_ns: NDArray[np.int64]
+    probability: NDArray[np.float32] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    fiber: str
+    time_ns: int  # the first arrival
+    duration_s: float
+    confidence: float  # from 0 to 1
+    channel: int | None = None  # where the first arrival is, if that is clear
+    picks: tuple[Picks, ...] = ()
