@@ -1,11 +1,28 @@
 """What is known of one recording before its samples are read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from microseis.errors import InputError
+from microseis.times import NS_PER_S
+
+JSON_VERSION = 1
+
+
+class FileError(InputError):
+    """One file cannot be read. A caller can drop that file and go on with the rest."""
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__(name, cause)
+        self.name = name
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.cause}"
 
 
 class ReadHints(BaseModel):
@@ -40,3 +57,34 @@ class FileInfo:
     warnings: tuple[str, ...] = ()
     # What the format's reader needs to find the samples again. JSON values only: it is stored.
     layout: dict[str, Any] = field(default_factory=dict, compare=False)
+    # Where recording resumes after a pause inside the file: (sample, nanoseconds after the start).
+    breaks: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def end_ns(self) -> int | None:
+        """One sample interval after the last sample."""
+        if self.start_ns is None or self.sample_rate_hz is None:
+            return None
+        sample, after_ns = self.breaks[-1] if self.breaks else (0, 0)
+        return self.start_ns + after_ns + duration_ns(self.samples - sample, self.sample_rate_hz)
+
+    def to_json(self) -> dict[str, Any]:
+        """Everything but the path, which changes when a file is moved."""
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "path"}
+        lists = {"warnings": list(self.warnings), "breaks": [list(b) for b in self.breaks]}
+        return {"version": JSON_VERSION, **values, **lists}
+
+    @classmethod
+    def from_json(cls, path: Path | str, stored: dict[str, Any]) -> "FileInfo":
+        """The inverse of `to_json`. A field added since the file was indexed takes its default."""
+        if stored.get("version") not in range(1, JSON_VERSION + 1):
+            name = stored.get("name", Path(path).name)
+            raise FileError(name, "its index was written by a newer release; index it again")
+        values = {f.name: stored[f.name] for f in fields(cls) if f.name in stored}
+        values["warnings"] = tuple(stored.get("warnings", ()))
+        values["breaks"] = tuple(map(tuple, stored.get("breaks", ())))
+        return cls(Path(path), **values)
+
+
+def duration_ns(samples: float, rate_hz: float) -> int:
+    return round(samples * NS_PER_S / rate_hz)
