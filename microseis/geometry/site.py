@@ -1,11 +1,18 @@
 """A site's fibers and velocity model, in metres, with depth positive down from its datum."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
+from microseis.errors import InputError
 from microseis.read.info import ReadHints
+
+MAX_CHANNEL = 1_000_000  # far beyond any interrogator; keeps a mistyped range out of memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +37,34 @@ class VelocityModel:
     gamma: NDArray[np.float64]
 
 
+@dataclass(frozen=True, eq=False)
+class WellPath:
+    """Stations along a well, by ascending measured depth."""
+
+    md_m: NDArray[np.float64]
+    east_m: NDArray[np.float64]
+    north_m: NDArray[np.float64]
+    depth_m: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Geophones or perforations. An unknown measured depth is NaN, an unknown stage is ''."""
+
+    name: NDArray[np.object_]  # text
+    east_m: NDArray[np.float64]
+    north_m: NDArray[np.float64]
+    depth_m: NDArray[np.float64]
+    md_m: NDArray[np.float64]
+    stage: NDArray[np.object_]  # text
+
+
+@dataclass(frozen=True)
+class Well:
+    name: str
+    path: WellPath | None = None
+
+
 @dataclass(frozen=True)
 class Fiber:
     name: str
@@ -39,6 +74,7 @@ class Fiber:
     units: str | None = None
     ignored_channels: tuple[int, ...] = ()
     hints: ReadHints = field(default_factory=ReadHints)  # for files that do not state them
+    well: str | None = None  # the name of the well that holds it
 
 
 @dataclass(frozen=True)
@@ -48,3 +84,47 @@ class Site:
     crs: str | None = None
     datum_elevation_m: float | None = None
     velocity: VelocityModel | None = None
+    wells: tuple[Well, ...] = ()
+    simulated: bool = False
+
+
+def fiber_for(file_name: str, fibers: Iterable[Fiber]) -> Fiber | None:
+    """The fiber whose pattern claims this file, given by its name or its relative path."""
+    claims = [fiber for fiber in fibers if _matches(file_name, fiber.files)]
+    if len(claims) > 1:
+        names = " and ".join(f"{fiber.name} ({fiber.files})" for fiber in claims)
+        raise InputError(f"{file_name}: fibers {names} all claim it; narrow their file patterns")
+    return claims[0] if claims else None
+
+
+def _matches(file_name: str, pattern: str) -> bool:
+    """Compares as many trailing folders as the pattern has. Case is ignored, as on Windows."""
+    wanted = pattern.replace("\\", "/").lower().removeprefix("./")
+    parts = file_name.replace("\\", "/").lower().split("/")
+    return fnmatchcase("/".join(parts[-1 - wanted.count("/") :]), wanted)
+
+
+def parse_channel_ranges(text: str) -> tuple[int, ...]:
+    """The channels in a list such as "3, 10-20", ascending. A range includes both ends."""
+    spans = re.sub(r"\s*[-–]\s*", "-", text)
+    channels: set[int] = set()
+    for span in re.findall(r"[^,;\s]+", spans):
+        channels.update(_parse_span(span))
+    return tuple(sorted(channels))
+
+
+def _parse_span(span: str) -> range:
+    match = re.fullmatch(r"(\d{1,12})(?:-(\d{1,12}))?", span)
+    if not match:
+        raise InputError(f"{span!r} is neither a channel number nor a range such as 10-20")
+    first, last = int(match[1]), int(match[2] or match[1])
+    if not first <= last <= MAX_CHANNEL:
+        raise InputError(f"channels {span!r} must ascend, and end by {MAX_CHANNEL:,}")
+    return range(first, last + 1)
+
+
+def format_channel_ranges(channels: Iterable[int]) -> str:
+    """The inverse of `parse_channel_ranges`."""
+    numbered = enumerate(sorted(set(channels)))
+    runs = ([c for _, c in run] for _, run in groupby(numbered, lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
