@@ -1,6 +1,6 @@
 """What is known of one recording before its samples are read."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -11,6 +11,8 @@ from microseis.errors import InputError
 from microseis.times import NS_PER_S
 
 JSON_VERSION = 1
+# Interrogators stamp files to the millisecond, from a clock that is not the digitizer's.
+_JITTER_NS = 3_000_000
 
 
 class FileError(InputError):
@@ -36,7 +38,9 @@ class ReadHints(BaseModel):
     time_axis: Literal["rows", "columns"] | None = Field(
         None, description="For a bare array: whether each sample in time is a row or a column."
     )
-    variable: str | None = Field(None, description="For a .mat file: the name of the array.")
+    variable: str | None = Field(
+        None, description="The name of the array, in a .mat or HDF5 file with several."
+    )
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,9 @@ class FileInfo:
         sample, after_ns = self.breaks[-1] if self.breaks else (0, 0)
         return self.start_ns + after_ns + duration_ns(self.samples - sample, self.sample_rate_hz)
 
+    def warned(self, *warnings: str) -> "FileInfo":
+        return replace(self, warnings=(*self.warnings, *warnings))
+
     def to_json(self) -> dict[str, Any]:
         """Everything but the path, which changes when a file is moved."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "path"}
@@ -88,3 +95,8 @@ class FileInfo:
 
 def duration_ns(samples: float, rate_hz: float) -> int:
     return round(samples * NS_PER_S / rate_hz)
+
+
+def jitter_ns(rate_hz: float) -> int:
+    """How far a time stamp may be off before samples count as missing or repeated."""
+    return max(_JITTER_NS, duration_ns(0.75, rate_hz))

@@ -9,13 +9,14 @@ from microseis.errors import InputError
 from microseis.read import formats
 from microseis.read.faults import blamed_on
 from microseis.read.formats.source import HEAD_BYTES, Source
+from microseis.read.health import check_samples
 from microseis.read.info import FileInfo, ReadHints
-from microseis.read.stamps import time_in_name
+from microseis.read.rates import as_rate
+from microseis.read.stamps import CLOCK_SET_NS, time_in_name
 from microseis.times import NS_PER_S, format_time, to_ns
 
-_YEAR_NS = 31_557_600 * NS_PER_S
-_CLOCK_SET_NS = 30 * _YEAR_NS  # no interrogator recorded before 2000
-_LATEST_NS = 230 * _YEAR_NS  # well inside 64 bits
+_DAY_NS = 86_400 * NS_PER_S
+_LATEST_NS = 2**62  # the year 2116, which leaves room for arithmetic in 64 bits
 
 
 def inspect_file(
@@ -31,7 +32,8 @@ def inspect_file(
     with blamed_on(name):
         info = formats.describe(_open(path, name, hints))
         info = _with_start(_with_sampling(info, hints), hints)
-        return _warned(info, *_missing(info))
+        info = as_rate(check_samples(info))
+        return info.warned(*_missing(info))
 
 
 def _open(path: Path, name: str, hints: ReadHints) -> Source:
@@ -67,24 +69,27 @@ def _with_start(info: FileInfo, hints: ReadHints) -> FileInfo:
         return replace(info, start_ns=start_ns)
     stated_ns = info.start_ns if abs(info.start_ns or 0) < _LATEST_NS else None
     named_ns = time_in_name(info.name)
-    if stated_ns is not None and stated_ns >= _CLOCK_SET_NS:
-        return replace(info, start_ns=_refined(stated_ns, named_ns))
+    if stated_ns is not None and stated_ns >= CLOCK_SET_NS:
+        return info if named_ns is None else _reconciled(info, stated_ns, named_ns)
     if named_ns is not None:
         warning = f"The start time, {format_time(named_ns)}, comes from the file name."
-        return _warned(replace(info, start_ns=named_ns), warning)
+        return replace(info, start_ns=named_ns).warned(warning)
     if stated_ns is None:
         return replace(info, start_ns=None)
     warning = (
         f"It starts at {format_time(stated_ns)}, so the interrogator's clock was probably not "
         "set. Supply the start time."
     )
-    return _warned(info, warning)
+    return info.warned(warning)
 
 
-def _refined(stated_ns: int, named_ns: int | None) -> int:
-    """A header that stops at whole seconds takes the fraction from a name that agrees with it."""
-    agrees = named_ns is not None and named_ns - named_ns % NS_PER_S == stated_ns
-    return named_ns if named_ns is not None and agrees else stated_ns
+def _reconciled(info: FileInfo, stated_ns: int, named_ns: int) -> FileInfo:
+    """The header wins, but one that stops at the second or the day takes the rest from the name."""
+    if stated_ns in (named_ns - named_ns % NS_PER_S, named_ns - named_ns % _DAY_NS):
+        return replace(info, start_ns=named_ns)
+    if abs(stated_ns - named_ns) <= 2 * NS_PER_S:
+        return info
+    return info.warned(f"Its name says {format_time(named_ns)}; the header's time is used.")
 
 
 def _missing(info: FileInfo) -> list[str]:
@@ -95,7 +100,3 @@ def _missing(info: FileInfo) -> list[str]:
     }
     unknown = (label for label, value in needed.items() if value is None)
     return [f"It gives no {label}. Supply the {label}." for label in unknown]
-
-
-def _warned(info: FileInfo, *warnings: str) -> FileInfo:
-    return replace(info, warnings=(*info.warnings, *warnings))

@@ -6,13 +6,10 @@ from itertools import pairwise
 from math import isclose
 from typing import NamedTuple
 
-from microseis.read.info import FileInfo, duration_ns
+from microseis.read.info import FileInfo, duration_ns, jitter_ns
 from microseis.read.segment import Piece, Segment
 from microseis.times import NS_PER_S, format_time
 
-# Interrogators stamp files to the millisecond, from a clock that is not the digitizer's.
-JITTER_NS = 3_000_000
-_JITTER_SAMPLES = 0.75  # the allowance at rates so low that this is longer
 _SAME_VALUE = 1e-4  # a rate or spacing worked out from coordinates differs in its last digits
 
 
@@ -67,7 +64,7 @@ class _Timeline:
         if changes:
             when = format_time(piece.start_ns)
             self.warnings.append(f"{piece.info.name}: {changes}, so a new segment starts at {when}")
-        is_late = piece.start_ns - last.end_ns > _jitter_ns(piece)
+        is_late = piece.start_ns - last.end_ns > jitter_ns(piece.sample_rate_hz)
         if is_late:
             self.gaps.append(Gap(last.end_ns, piece.start_ns))
         if is_late or changes:
@@ -95,17 +92,13 @@ def _precedence(piece: Piece) -> tuple[int, int, int, str, str, int]:
     return piece.start_ns, -piece.end_ns, -info.channels, info.name, str(info.path), piece.first
 
 
-def _jitter_ns(piece: Piece) -> int:
-    return max(JITTER_NS, duration_ns(_JITTER_SAMPLES, piece.sample_rate_hz))
-
-
 def _repeated_samples(last: Piece, piece: Piece) -> int:
     """How many of a piece's first samples the record already has."""
     early_ns = last.end_ns - piece.start_ns
     early_samples = early_ns * piece.sample_rate_hz / NS_PER_S
     # Some writers end each file on the sample that begins the next.
     shares_a_sample = abs(early_samples - 1) < 1e-3
-    is_jitter = early_ns <= _jitter_ns(piece) and piece.start_ns > last.start_ns
+    is_jitter = early_ns <= jitter_ns(piece.sample_rate_hz) and piece.start_ns > last.start_ns
     return 0 if is_jitter and not shares_a_sample else round(early_samples)
 
 

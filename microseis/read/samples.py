@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from microseis.read.faults import blamed_on
 from microseis.read.info import FileInfo
-from microseis.read.storage import Window, read_stored
+from microseis.read.rates import read_rate
+from microseis.read.storage import Window
 
 Samples = NDArray[Any]  # channels by samples; float32 or int16
 
@@ -26,12 +27,18 @@ def read_samples(
     rows = range(info.channels)[channels or slice(None)]
     if first == stop or not rows:
         return np.empty((len(rows), stop - first), np.float32)
-    with blamed_on(info.name):
-        window = Window(first, stop, min(rows[0], rows[-1]), max(rows[0], rows[-1]) + 1)
-        return read_stored(info, window)[:: rows.step]
+    window = Window(first, stop, min(rows[0], rows[-1]), max(rows[0], rows[-1]) + 1)
+    with blamed_on(info.name), np.errstate(all="ignore"):
+        return _scaled(read_rate(info, window)[:: rows.step], info.layout.get("scale", 1))
 
 
 def check_window(first: int, stop: int | None, samples: int) -> tuple[int, int]:
     if first < 0 or (stop is not None and stop < first):
         raise ValueError(f"samples {first} to {stop} are not a window")
     return min(int(first), samples), samples if stop is None else min(int(stop), samples)
+
+
+def _scaled(values: NDArray[Any], scale: float) -> Samples:
+    if scale != 1:
+        return np.multiply(values, scale, dtype=np.float32)
+    return values if values.dtype == np.int16 else values.astype(np.float32, copy=False)

@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 
 from microseis.times import NS_PER_S, to_ns
 
+CLOCK_SET_NS = to_ns(datetime(2000, 1, 1, tzinfo=UTC))  # no interrogator recorded before this
+
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _MONTH = rf"(?P<month>\d\d|{'|'.join(_MONTHS)})"
@@ -24,7 +26,9 @@ _DATES = (
     rf"{_DAY}[-_ ]?(?P<month>{'|'.join(_MONTHS)})[-_ ]?{_YEAR}",
 )
 _PATTERNS = [re.compile(rf"(?<!\d){date}{_CLOCK}{_FRACTION}{_ZONE}", re.I) for date in _DATES]
-_UNIX_TIME = re.compile(r"(?<![\da-z])(1\d{9})(?:\.(\d{1,9})|((?:\d{3}){0,3}))(?![\da-z])", re.I)
+_UNIX_TIME = re.compile(
+    r"(?<![\da-z])(1[2-9]\d{8})(?:\.(\d{1,9})|((?:\d{3}){0,3}))(?![\da-z])", re.I
+)
 
 
 def time_in_text(text: str) -> int | None:
@@ -64,7 +68,7 @@ def _time_of(match: re.Match[str]) -> int | None:
     whole_ns = calendar_time(year, _day_of_year(year, parts), *clock)
     if whole_ns is None:
         return None
-    return whole_ns + _fraction_ns(_fraction_digits(parts)) - _zone_ns(parts["zone"])
+    return whole_ns + _fraction_ns(_fraction_digits(parts)) - _zone_ns(match)
 
 
 def _day_of_year(year: int, parts: dict[str, str]) -> int:
@@ -79,18 +83,23 @@ def _day_of_year(year: int, parts: dict[str, str]) -> int:
 
 
 def _fraction_digits(parts: dict[str, str]) -> str | None:
-    # "135038_001" usually counts files; "13_50_38_426" goes on in the clock's own spelling.
-    if parts["loose"] and parts["joint"] not in ("", parts["mark"]) and parts["loose"][:2] == "00":
-        return None
-    return parts["fraction"] or parts["loose"]
+    digits, joint = parts["loose"], parts["joint"]
+    if not digits or not joint or joint == parts["mark"]:
+        return parts["fraction"] or digits
+    clock = int(parts["hour"] + parts["minute"] + parts["second"])
+    is_end_time = len(digits) == 6 and 0 < int(digits) - clock <= 10_000  # within the hour
+    counts_files = joint == "-" or digits.startswith("00")
+    return None if is_end_time or counts_files else digits
 
 
 def _fraction_ns(digits: str | None) -> int:
     return int((digits or "").ljust(9, "0"))
 
 
-def _zone_ns(zone: str | None) -> int:
-    if not zone:
+def _zone_ns(match: re.Match[str]) -> int:
+    zone = match["zone"]
+    # Outside ISO 8601, which has a T, "-0100" is the hundredth file.
+    if not zone or (zone[0] == "-" and ":" not in zone and "T" not in match[0].upper()):
         return 0
     minutes = int(zone[1:3]) * 60 + int(zone[-2:])
     return minutes * 60 * NS_PER_S * (-1 if zone[0] == "-" else 1)

@@ -17,6 +17,7 @@ from microseis.read.formats.segy_headers import (
 )
 from microseis.read.formats.segy_traces import Traces, find_traces, stated_channels
 from microseis.read.formats.source import Source
+from microseis.read.formats.values import FOOT_M
 from microseis.read.info import FileInfo
 from microseis.read.stamps import calendar_time
 from microseis.read.storage import mapped
@@ -49,7 +50,7 @@ def describe(source: Source) -> FileInfo:
         channels,
         traces.samples * records,
         start_ns=_start_ns(traces.header(0), text),
-        sample_rate_hz=_rate_hz(header, traces.header(0)),
+        sample_rate_hz=_rate_hz(header, traces.header(0), text),
         channel_spacing_m=spacing_m or segy_text.channel_spacing_m(text),
         first_channel_m=first_m,
         gauge_length_m=segy_text.gauge_length_m(text),
@@ -86,10 +87,15 @@ def _record_starts(traces: Traces, channels: int, records: int) -> tuple[tuple[i
     return tuple((n * traces.samples, starts[n] - starts[0]) for n in range(1, records))
 
 
-def _rate_hz(header: Header, trace: Header) -> float | None:
-    precise_us = header["long_interval_us"] if header.is_revision_2 else 0
-    interval_us = precise_us or header["interval_us"] or trace["trace_interval_us"]
-    return 1e6 / interval_us if interval_us > 0 else None
+def _rate_hz(header: Header, trace: Header, text: str) -> float | None:
+    if header.is_revision_2 and header["long_interval_us"] > 0:
+        return 1e6 / header["long_interval_us"]
+    interval_us = header["interval_us"] or trace["trace_interval_us"]
+    if not interval_us:
+        return None
+    # Whole microseconds cannot express 3 kHz, and the error would open a gap after every file.
+    exact = (hz for hz in segy_text.rates_hz(text) if abs(1e6 / hz - interval_us) < 1)
+    return next(exact, 1e6 / interval_us)
 
 
 def _trace_time_ns(trace: Header) -> int | None:
@@ -140,7 +146,7 @@ def _distances_m(
     probes = {int(n): trace for n in numbers if any((trace := traces.header(int(n))).data)}
     if len(probes) < 2:
         return None, None
-    unit_m = segy_text.FOOT_M if header["measurement_system"] == _FEET else 1.0
+    unit_m = FOOT_M if header["measurement_system"] == _FEET else 1.0
     if byte := segy_text.byte_of("FIB(?:RE|ER) ?DIST[A-Z]*", text):
         along = [[_scaled(t.at(byte, "i"), t["elevation_scalar"])] for t in probes.values()]
         if spacing := _even_step(list(probes), np.array(along)):

@@ -2,10 +2,10 @@
 
 import re
 
+from microseis.read.formats.values import FOOT_M
 from microseis.read.stamps import times_in_text
 from microseis.times import NS_PER_S
 
-FOOT_M = 0.3048
 _LENGTH = r"[ _]*(?:[(\[](M|FT)[)\]])?[ :=]*(\d+(?:\.\d+)?) *(?:(M|FT|FEET|CM|MET)(?![S/]))?"
 _METRES_PER = {"M": 1.0, "MET": 1.0, "CM": 0.01, "FT": FOOT_M, "FEET": FOOT_M}
 _SPACING = r"(?:(?:CHANNEL|TRACE|RECEIVER|SPATIAL)[ _]*(?:SPACING|SAMPLING(?: INTERVAL)?)|\bDX)"
@@ -19,6 +19,11 @@ def gauge_length_m(text: str) -> float | None:
 
 def channel_spacing_m(text: str) -> float | None:
     return _length_m(_SPACING, text)
+
+
+def rates_hz(text: str) -> list[float]:
+    found = re.findall(r"(\d+(?:\.\d+)?) ?(K?)HZ", text)
+    return [float(number) * (1000 if kilo else 1) for number, kilo in found if float(number)]
 
 
 def units(text: str) -> str | None:

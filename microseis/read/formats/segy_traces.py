@@ -1,7 +1,8 @@
 """Find the traces of a SEG-Y file, whose header often misstates how long they are."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
 
 from microseis.errors import InputError
 from microseis.read.formats.segy_headers import (
@@ -16,6 +17,7 @@ from microseis.read.formats.source import Source
 
 _MAX_EXTENDED_TEXTS = 1000
 _SHORT_FIELD = 2**16
+_SATURATED = (0, 2**15 - 1, 2**16 - 1)
 _MAX_WRAPS = 256  # 70 minutes at 4 kHz
 
 
@@ -56,15 +58,9 @@ def find_traces(source: Source, header: Header) -> Traces:
     first = Header(source.bytes_at(offset, TRACE_HEADER_BYTES), header.order)
     stop = source.size - (max(header["trailers"], 0) * TEXT_BYTES if header.is_revision_2 else 0)
     sizes = _trace_header_bytes(header), SAMPLE_FORMATS[header["sample_format"]][1]
-    lengths = dict.fromkeys(n for n in _possible_lengths(header, first) if n > 0)
-    options = [Traces(source, header.order, offset, stop, *sizes, length) for length in lengths]
-    options = [traces for traces in options if traces.count > 0]
-    if not options:
-        raise InputError("it is truncated: the SEG-Y file ends inside its first trace")
-    best = max(options, key=lambda traces: _evidence(traces, first, stated_channels(header)))
-    if best.count > 1 and _agreement(best, first) < 0:
-        raise InputError("its SEG-Y traces differ in length, or are not as long as its header says")
-    return best
+    stated = Traces(source, header.order, offset, stop, *sizes, samples=0)
+    options = [replace(stated, samples=n) for n in _stated_lengths(header, first) if n > 0]
+    return _choose(options, _guesses(stated, header, first), first, stated_channels(header))
 
 
 def stated_channels(header: Header) -> int:
@@ -103,21 +99,36 @@ def _trace_header_bytes(header: Header) -> int:
     return TRACE_HEADER_BYTES * (1 + (extra if 0 < extra < 256 else 0))
 
 
-def _possible_lengths(header: Header, first: Header) -> Iterator[int]:
-    """Samples per trace, from the most trusted to the least."""
-    if header.is_revision_2:
-        yield header["long_samples"]
-    short = header["samples"], first["trace_samples"]
-    yield from short
-    yield from (header["long_samples"], header["silixa_samples"], first["silixa_trace_samples"])
-    # Writers that know no wider field let the 16-bit one wrap around.
-    yield from (wraps * _SHORT_FIELD + max(short) for wraps in range(1, _MAX_WRAPS))
+def _stated_lengths(header: Header, first: Header) -> list[int]:
+    """Samples per trace, from the most trusted field to the least."""
+    standard = [header["samples"], first["trace_samples"]]
+    standard.insert(0 if header.is_revision_2 else 2, header["long_samples"])
+    return [*standard, header["silixa_samples"], first["silixa_trace_samples"]]
 
 
-def _evidence(traces: Traces, first: Header, channels: int) -> tuple[bool, bool, bool]:
-    agreement = _agreement(traces, first)
-    fills_file = traces.spare_bytes == 0
-    return agreement > 0, agreement == 0, fills_file and channels in (0, traces.count)
+def _guesses(traces: Traces, header: Header, first: Header) -> Iterator[Traces]:
+    """Writers that know no wider field let the 16-bit one overflow, or stop at its limit."""
+    short = max(header["samples"], first["trace_samples"])
+    if short in _SATURATED and (channels := stated_channels(header)):
+        trace_bytes = (traces.stop - traces.offset) // channels - traces.header_bytes
+        yield replace(traces, samples=max(trace_bytes // traces.sample_bytes, 1))
+    for wraps in range(1, _MAX_WRAPS):
+        yield replace(traces, samples=wraps * _SHORT_FIELD + short)
+
+
+def _choose(stated: list[Traces], guesses: Iterator[Traces], first: Header, count: int) -> Traces:
+    options = [traces for traces in chain(stated, guesses) if traces.count > 0]
+    tests: tuple[Callable[[Traces], bool], ...] = (
+        lambda traces: _agreement(traces, first) > 0,
+        lambda traces: traces.spare_bytes == 0 and traces.count == count,
+        lambda traces: traces.spare_bytes == 0 and (traces in stated or traces.count > 1),
+        lambda traces: traces in stated[:1] and _agreement(traces, first) == 0,
+    )
+    if found := next((traces for test in tests for traces in options if test(traces)), None):
+        return found
+    if stated and stated[0].count == 0:
+        raise InputError("it is truncated: the SEG-Y file ends inside its first trace")
+    raise InputError("its SEG-Y traces differ in length, or are not as long as its header says")
 
 
 def _agreement(traces: Traces, first: Header) -> int:

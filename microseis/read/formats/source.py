@@ -32,6 +32,7 @@ class Source:
         check_shape(channels, samples)
         stated = {"start_ns": None, "sample_rate_hz": None} | stated
         stated["warnings"] = tuple(stated.get("warnings", ()))
+        stated["breaks"] = tuple(stated.get("breaks", ()))
         shape = {"channels": int(channels), "samples": int(samples)}
         return FileInfo(self.path, self.name, format, **shape, **stated)
 

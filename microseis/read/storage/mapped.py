@@ -1,7 +1,9 @@
 """Uncompressed samples at known offsets, read through a memory map."""
 
 import mmap
+import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microseis.errors import InputError
+from microseis.read.storage.encodings import Encoding, encoding_of
 from microseis.read.storage.window import Window
+
+# A copy is bound by page faults and memory, which two threads nearly saturate.
+_THREADS = min(2, os.cpu_count() or 1)
+_THREADED_BYTES = 8 << 20
 
 
 class Block(NamedTuple):
@@ -24,29 +31,54 @@ class Block(NamedTuple):
 
 
 def layout(dtype: str, blocks: Iterable[Block]) -> dict[str, Any]:
-    """`dtype` is NumPy's spelling with a byte order, or "ibm" or "int24" after a byte order."""
+    """`dtype` is a byte order, then a NumPy type code, "ibm" or "int24"."""
     return {"storage": "mapped", "dtype": dtype, "blocks": [list(block) for block in blocks]}
+
+
+def dense_block(offset: int, channels: int, samples: int, size: int, by_time: bool) -> Block:
+    """An array with no padding. `by_time` if the channels of one instant lie side by side."""
+    strides = (size, channels * size) if by_time else (samples * size, size)
+    return Block(offset, samples, *strides)
+
+
+def append(blocks: list[Block], new: Block) -> None:
+    """Add a block, as more of the last one where it follows on or repeats it."""
+    merged = _merged(blocks[-1], new) if blocks and new.repeats == 1 else None
+    blocks[len(blocks) - bool(merged) :] = [merged or new]
+
+
+def _merged(last: Block, new: Block) -> Block | None:
+    if (last.channel_stride, last.sample_stride) != (new.channel_stride, new.sample_stride):
+        return None
+    distance = new.offset - last.offset
+    if last.repeats == 1 and distance == last.samples * last.sample_stride:
+        return last._replace(samples=last.samples + new.samples)
+    stride = last.repeat_stride if last.repeats > 1 else distance
+    if last.samples == new.samples and distance == last.repeats * stride:
+        return last._replace(repeats=last.repeats + 1, repeat_stride=stride)
+    return None
 
 
 def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
     with path.open("rb") as file:
         memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    encoding = encoding_of(layout["dtype"])
     blocks = map(Block._make, layout["blocks"])
-    parts = [_view(memory, np.dtype(layout["dtype"]), *part) for part in _parts(blocks, window)]
-    return np.concatenate(parts, axis=1, dtype=np.float32)
+    views = [_view(memory, encoding.stored, *part) for part in _parts(blocks, window)]
+    if len(views) == 1 and encoding.stored == encoding.decoded and views[0].flags.aligned:
+        return views[0]
+    return _assemble(views, encoding, window)
 
 
 def _parts(blocks: Iterable[Block], window: Window) -> Iterator[tuple[Block, Window]]:
     """Each single block that the window touches, with the window counted from that block."""
     start = 0
     for block in blocks:
-        first_repeat = max(window.first - start, 0) // block.samples
-        stop_repeat = min(-((start - window.stop) // block.samples), block.repeats)
-        for repeat in range(first_repeat, stop_repeat):
-            origin = start + repeat * block.samples
-            first, stop = max(window.first - origin, 0), min(window.stop - origin, block.samples)
-            offset = block.offset + repeat * block.repeat_stride
-            yield block._replace(offset=offset), window._replace(first=first, stop=stop)
+        for repeat in range(max(window.first - start, 0) // block.samples, block.repeats):
+            part = window.within(start + repeat * block.samples, block.samples)
+            if part is None:
+                break
+            yield block._replace(offset=block.offset + repeat * block.repeat_stride), part
         start += block.samples * block.repeats
 
 
@@ -57,3 +89,23 @@ def _view(memory: mmap.mmap, dtype: np.dtype[Any], block: Block, window: Window)
     if offset + span + dtype.itemsize > len(memory):
         raise InputError("it is shorter than when it was first read")
     return np.ndarray(window.shape, dtype, memory, offset, strides)
+
+
+def _assemble(views: list[NDArray[Any]], encoding: Encoding, window: Window) -> NDArray[Any]:
+    """Decode into one array that has the file's own order, since transposing costs far more."""
+    by_time = views[0].strides[0] < views[0].strides[1]
+    result = np.empty(window.shape, encoding.decoded, order="F" if by_time else "C")
+    targets = np.split(result, np.cumsum([view.shape[1] for view in views])[:-1], axis=1)
+    threads = _THREADS if result.nbytes >= _THREADED_BYTES else 1
+
+    def decode(share: int) -> None:
+        for pair in zip(views, targets, strict=True):
+            encoding.decode(*(np.array_split(side, threads, int(by_time))[share] for side in pair))
+
+    if threads == 1:
+        decode(0)
+        return result
+    # A pool per call: a lasting one would not survive a worker's fork.
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(decode, range(threads)))
+    return result

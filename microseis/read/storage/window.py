@@ -22,3 +22,8 @@ class Window(NamedTuple):
     @property
     def shape(self) -> tuple[int, int]:
         return self.stop_channel - self.first_channel, self.stop - self.first
+
+    def within(self, origin: int, samples: int) -> "Window | None":
+        """The part that falls in `samples` samples from `origin` on, counted from there."""
+        first, stop = max(self.first - origin, 0), min(self.stop - origin, samples)
+        return self._replace(first=first, stop=stop) if first < stop else None
