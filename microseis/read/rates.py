@@ -42,7 +42,7 @@ def read_rate(info: FileInfo, window: Window) -> NDArray[Any]:
 
 
 def _spelling(units: str) -> str:
-    text = re.sub(r"^1(?:\.0)? |[ ()]", "", units.lower())
+    text = re.sub(r"^1(?:\.0)? |[ ()-]", "", units.lower())
     text = re.sub("[µμ]", "u", re.sub("[εϵ]", "strain", text))
     return re.sub("radians?", "rad", text)
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from microseis.read.formats.values import Values, times
+from microseis.read.formats.values import Values, scaled
 from microseis.read.stamps import CLOCK_SET_NS, time_in_text
 
 RATE = "SamplingFrequency[Hz]"
@@ -15,7 +15,7 @@ def stated(properties: Values) -> dict[str, Any]:
         "start_ns": _start_ns(properties),
         # "Precise Sampling Frequency" is the laser's rate, before decimation.
         "sample_rate_hz": properties.number(RATE),
-        "channel_spacing_m": times(properties.number("SpatialResolution[m]"), stretch),
+        "channel_spacing_m": scaled(properties.number("SpatialResolution[m]"), stretch),
         # "StartPosition[m]" counts from inside the instrument.
         "first_channel_m": properties.number("Start Distance (m)"),
         "gauge_length_m": properties.number("GaugeLength"),

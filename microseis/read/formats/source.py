@@ -33,8 +33,8 @@ class Source:
         stated = {"start_ns": None, "sample_rate_hz": None} | stated
         stated["warnings"] = tuple(stated.get("warnings", ()))
         stated["breaks"] = tuple(stated.get("breaks", ()))
-        shape = {"channels": int(channels), "samples": int(samples)}
-        return FileInfo(self.path, self.name, format, **shape, **stated)
+        stated |= {"channels": int(channels), "samples": int(samples)}
+        return FileInfo(self.path, self.name, format, **stated)
 
 
 def check_shape(channels: int, samples: int) -> None:

@@ -37,7 +37,7 @@ class Values:
     def length_m(self, name: str) -> float | None:
         """A length, in the unit that a neighbouring attribute names."""
         unit = self.text(f"{name}.uom", f"{name}Unit", f"{name}Units")
-        return times(self.number(name), metres_per(unit))
+        return scaled(self.number(name), metres_per(unit))
 
     def time_ns(self, *names: str) -> int | None:
         found = (time_in_text(self.text(name) or "") for name in names)
@@ -51,7 +51,7 @@ def metres_per(unit: object) -> float:
     return METRES_PER.get(name, 1.0)
 
 
-def times(value: float | None, factor: float | None) -> float | None:
+def scaled(value: float | None, factor: float | None) -> float | None:
     return None if value is None or factor is None else value * factor
 
 

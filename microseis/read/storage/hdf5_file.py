@@ -26,7 +26,7 @@ def open_hdf5(path: Path) -> Iterator[h5py.File]:
         except OSError as error:
             if "truncated" not in str(error):
                 raise
-            file = stack.enter_context(_open_truncated(stack.enter_context(_ZeroPadded(path))))
+            file = stack.enter_context(_open_truncated(path))
         for dataset in _dataset_ids(file):
             for reached in (dataset, *_referenced_by(dataset)):
                 _check_contained(reached)
@@ -97,10 +97,12 @@ def _why_refused(dataset: h5d.DatasetID) -> str | None:
     return None
 
 
-def _open_truncated(stream: "_ZeroPadded") -> h5py.File:
+@contextmanager
+def _open_truncated(path: Path) -> Iterator[h5py.File]:
     try:
-        return h5py.File(stream, "r")
-    except OSError as error:
+        with _ZeroPadded(path) as stream, h5py.File(stream, "r") as file:
+            yield file
+    except (OSError, KeyError, RuntimeError) as error:
         raise InputError("it is truncated, and its HDF5 index was in the lost part") from error
 
 

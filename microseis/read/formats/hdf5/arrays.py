@@ -26,6 +26,8 @@ def describe_array(
     if is_truncated(dataset.file):
         channels, samples = _intact_shape(dataset, time_axis, source.size)
     blocks = _blocks(dataset, time_axis)
+    if not blocks and dataset.name is None:
+        raise InputError("its array is compressed and has no name; save it uncompressed")
     layout = (
         mapped.layout(dataset.dtype.str, blocks) if blocks else hdf5.layout([dataset], time_axis)
     )

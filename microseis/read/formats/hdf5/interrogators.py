@@ -1,4 +1,4 @@
-"""Vendors' own layouts that are one array of time by channel."""
+"""Vendors' own layouts that are one array and a few attributes."""
 
 import re
 from typing import Any
@@ -9,7 +9,7 @@ from microseis.read.formats import silixa
 from microseis.read.formats.hdf5.arrays import describe_array
 from microseis.read.formats.hdf5.axes import spacing, timing
 from microseis.read.formats.source import Source
-from microseis.read.formats.values import Values, inverse, seconds_to_ns
+from microseis.read.formats.values import Values, inverse, metres_per, scaled, seconds_to_ns
 from microseis.read.info import FileInfo
 from microseis.times import NS_PER_S
 
@@ -17,6 +17,69 @@ from microseis.times import NS_PER_S
 def describe_silixa(source: Source, file: h5py.File) -> FileInfo:
     dataset = file["Acoustic"]
     return describe_array(source, "Silixa HDF5", dataset, 0, **silixa.stated(Values(dataset.attrs)))
+
+
+def describe_carina(source: Source, file: h5py.File) -> FileInfo:
+    """Silixa's netCDF. It may hold any selection of channels, so the user gives the spacing."""
+    stated = Values(file.attrs)
+    return describe_array(
+        source,
+        "Silixa HDF5",
+        file["Fiber"],
+        0,
+        start_ns=seconds_to_ns(scaled(stated.number("StartTime"), 1e-6)),
+        sample_rate_hz=stated.number("Samplerate"),
+        gauge_length_m=stated.number("GaugeLength"),
+    )
+
+
+def describe_odh4(source: Source, file: h5py.File) -> FileInfo:
+    stated = Values(file.attrs)
+    units, spacing_m = stated.text("raw_data_units"), stated.number("channel spacing m")
+    return describe_array(
+        source,
+        "OptaSense",
+        file["raw_data"],
+        1,
+        start_ns=stated.time_ns("starttime"),
+        sample_rate_hz=stated.number("sampling rate Hz"),
+        channel_spacing_m=spacing_m,
+        first_channel_m=scaled(stated.number("channel_start"), spacing_m),
+        gauge_length_m=stated.number("GL m"),
+        units="rad" if units == "phase shift in radians" else units,
+    )
+
+
+def describe_neubrex(source: Source, file: h5py.File) -> FileInfo:
+    stated = Values(file["Acoustic"].attrs)
+    unit_m = metres_per(stated.text("StartStopPositionUnit"))
+    return describe_array(
+        source,
+        "Neubrex",
+        file["Acoustic"],
+        0,
+        start_ns=stated.time_ns("GPSTimeStamp(UTC)", "CPUTimeStamp(UTC)"),
+        sample_rate_hz=inverse(stated.number("TimeSamplingInterval(seconds)")),
+        channel_spacing_m=scaled(stated.number("SpatialSamplingInterval"), unit_m),
+        first_channel_m=scaled(stated.number("StartPosition"), unit_m),
+        gauge_length_m=stated.length_m("GaugeLength"),
+        units=stated.text("DataPhysicalUnit"),
+    )
+
+
+def describe_uptech(source: Source, file: h5py.File) -> FileInfo:
+    dataset = file["Acquisition/StrainRate"]
+    stated = Values(dataset.attrs)
+    return describe_array(
+        source,
+        "Uptech",
+        dataset,
+        0,
+        channel_spacing_m=stated.number("sampling_interval"),
+        gauge_length_m=stated.number("gauge_length"),
+        units="strain/s",
+        **timing(file["Acquisition/Time"], NS_PER_S, stated.number("acquisition_frequency")),
+    )
 
 
 def describe_ap_sensing(source: Source, file: h5py.File) -> FileInfo:

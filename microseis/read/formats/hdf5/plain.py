@@ -4,7 +4,6 @@ from typing import Any
 
 import h5py
 
-from microseis.errors import InputError
 from microseis.read.formats import bare
 from microseis.read.formats.hdf5.arrays import describe_array
 from microseis.read.formats.hdf5.axes import spacing, timing, unit_of_stamps_ns
@@ -12,15 +11,13 @@ from microseis.read.formats.source import Source
 from microseis.read.formats.values import Values, inverse, metres_per
 from microseis.read.info import FileInfo
 from microseis.read.stamps import CLOCK_SET_NS
-from microseis.read.storage.hdf5_file import datasets_in, is_truncated
+from microseis.read.storage.hdf5_file import datasets_in
 
 _TIME_NAMES = ("timestamp", "timestamps", "time", "times", "t")
 
 
 def describe(source: Source, file: h5py.File) -> FileInfo:
     shapes = {d.name.lstrip("/"): d.shape for d in datasets_in(file) if _is_numeric(d)}
-    if is_truncated(file) and not shapes:
-        raise InputError("it is truncated, and its HDF5 index was in the lost part")
     name, choice = bare.choose(shapes, source.hints)
     dataset = file[name]
     if source.head.startswith(b"MATLAB"):

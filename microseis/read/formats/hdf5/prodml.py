@@ -10,7 +10,7 @@ from microseis.errors import InputError
 from microseis.read.formats.hdf5.arrays import describe_array
 from microseis.read.formats.hdf5.axes import timing
 from microseis.read.formats.source import Source
-from microseis.read.formats.values import Values, times
+from microseis.read.formats.values import Values, scaled
 from microseis.read.info import FileInfo
 from microseis.read.stamps import CLOCK_SET_NS
 
@@ -42,7 +42,7 @@ def describe(source: Source, file: h5py.File) -> FileInfo:
         dataset,
         _time_axis(dataset, stamps, stated.text("Dimensions")),
         channel_spacing_m=spacing_m,
-        first_channel_m=times(stated.number("StartLocusIndex"), spacing_m),
+        first_channel_m=scaled(stated.number("StartLocusIndex"), spacing_m),
         gauge_length_m=stated.length_m("GaugeLength"),
         warnings=warnings,
         **clock,

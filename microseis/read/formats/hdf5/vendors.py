@@ -5,8 +5,7 @@ from collections.abc import Callable
 import h5py
 
 from microseis.errors import InputError
-from microseis.read.formats import through_dascore
-from microseis.read.formats.hdf5 import dasdae, febus, interrogators, plain, prodml
+from microseis.read.formats.hdf5 import dasdae, exchange, febus, interrogators, plain, prodml
 from microseis.read.formats.source import Source
 from microseis.read.info import FileInfo
 from microseis.read.storage.hdf5_file import is_truncated, open_hdf5
@@ -24,26 +23,24 @@ def _has(*names: str) -> Callable[[h5py.File], bool]:
     return test
 
 
-def _dascore(reader: str, format: str) -> Reader:
-    return lambda source, _: through_dascore.describe(source, reader, format)
-
-
 def _not_acoustic(source: Source, file: h5py.File) -> FileInfo:
     raise InputError("it holds slow strain or temperature, not acoustic waveforms")
 
 
 _LAYOUTS: tuple[tuple[Callable[[h5py.File], bool], Reader], ...] = (
-    (_has("Acquisition/StrainRate", "Acquisition/Time"), _dascore("Uptech_H5", "Uptech")),
+    (_has("Acquisition/StrainRate", "Acquisition/Time"), interrogators.describe_uptech),
     (prodml.recognizes, prodml.describe),
     (_has("Acoustic@SamplingFrequency[Hz]"), interrogators.describe_silixa),
-    (_has("Acoustic@NEUBRESCOPE.DAS.Model"), _dascore("NeubrexDAS", "Neubrex")),
+    (_has("Acoustic@NEUBRESCOPE.DAS.Model"), interrogators.describe_neubrex),
+    (_has("Fiber", "/@Samplerate", "/@StartTime"), interrogators.describe_carina),
+    (_has("raw_data", "/@sampling rate Hz"), interrogators.describe_odh4),
     (_has("header/dt", "header/time", "data"), interrogators.describe_optodas),
     (_has("/@file_version", "/@data_product", "/@dx"), interrogators.describe_terra15),
     (_has("DAS", "ProcessingServer", "Metadata"), interrogators.describe_ap_sensing),
     (_has("DasRawData/RawData", "DasMetadata"), prodml.describe_gdr),
     (_has("/@__DASDAE_version__"), dasdae.describe),
-    (_has("das", "t", "channel", "trace", "/@Conventions"), _dascore("DASHDF5", "DAS-HDF5")),
-    (_has("dDAS"), _dascore("DASVader", "DASVader")),
+    (_has("das", "t", "channel", "trace", "/@Conventions"), exchange.describe_das_hdf5),
+    (_has("dDAS"), exchange.describe_dasvader),
     (_has("data", "stamps"), _not_acoustic),  # Neubrex's Rayleigh frequency shift
     (febus.recognizes, febus.describe),
 )
