@@ -53,13 +53,21 @@ def _converted(info: FileInfo, units: str, step: dict[str, Any], note: str) -> F
 
 def _strain_rate(info: FileInfo, window: Window) -> NDArray[np.float32]:
     """A centred difference, one-sided at the fiber's ends, so that channels keep their numbers."""
+    reach, last = info.layout["reach"], info.channels - 1
     rows = np.arange(window.first_channel, window.stop_channel)
-    near = np.maximum(rows - info.layout["reach"], 0)
-    far = np.minimum(rows + info.layout["reach"], info.channels - 1)
+    near, far = np.maximum(rows - reach, 0), np.minimum(rows + reach, last)
     wider = window._replace(first_channel=int(near[0]), stop_channel=int(far[-1]) + 1)
     velocity = read_stored(info, wider).astype(np.float32, copy=False)
-    span_m = ((far - near) * (info.channel_spacing_m or 1)).astype(np.float32)
-    return (velocity[far - near[0]] - velocity[near - near[0]]) / span_m[:, None]
+    rate = np.empty_like(velocity, shape=window.shape)
+    # Slices for the bulk: indexing a transposed file by lists is ten times slower.
+    centred = far - near == 2 * reach
+    if centred.any():
+        first, count = int(centred.argmax()), int(centred.sum())
+        behind = velocity[near[first] - near[0] :]
+        np.subtract(behind[2 * reach :][:count], behind[:count], out=rate[first : first + count])
+    rate[~centred] = velocity[far[~centred] - near[0]] - velocity[near[~centred] - near[0]]
+    rate /= ((far - near) * (info.channel_spacing_m or 1)).astype(np.float32)[:, None]
+    return rate
 
 
 def _time_rate(info: FileInfo, window: Window) -> NDArray[np.float32]:

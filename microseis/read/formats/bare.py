@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 from math import prod
+from typing import Any
+
+import numpy as np
 
 from microseis.errors import InputError
-from microseis.read.info import ReadHints
+from microseis.read.formats.source import Source, check_shape
+from microseis.read.info import FileInfo, ReadHints
+from microseis.read.storage import mapped
 
 Shape = tuple[int, ...]
 
@@ -37,13 +42,20 @@ def time_axis(shape: Shape, hints: ReadHints) -> tuple[int, list[str]]:
     return axis, [f"Each {line} is taken as one instant. Supply the time axis if that is wrong."]
 
 
-def whole_rows(rows: int, row_bytes: int, available_bytes: int) -> tuple[int, list[str]]:
-    """How many stored rows the file really has room for."""
-    whole = min(rows, max(available_bytes, 0) // max(row_bytes, 1))
-    if whole == 0 < rows * row_bytes:
+def describe_dense(
+    source: Source, format: str, offset: int, dtype: np.dtype[Any], shape: Shape, by_time: bool
+) -> FileInfo:
+    """An array stored row after row, with as many rows as the file really has room for."""
+    rows, length = shape
+    check_shape(*((length, rows) if by_time else shape))
+    whole = min(rows, max(source.size - offset, 0) // (length * dtype.itemsize))
+    if whole == 0:
         raise InputError("it is truncated: its header claims far more samples than it holds")
-    warning = f"It is truncated: only {whole / max(rows, 1):.1%} of its array is there."
-    return whole, [warning] if whole < rows else []
+    channels, samples = (length, whole) if by_time else (whole, length)
+    block = mapped.dense_block(offset, channels, samples, dtype.itemsize, by_time)
+    info = source.describe(format, channels, samples, layout=mapped.layout(dtype.str, [block]))
+    warning = f"It is truncated: only {whole / rows:.1%} of its array is there."
+    return info.warned(warning) if whole < rows else info
 
 
 def _is_matrix(shape: Shape) -> bool:

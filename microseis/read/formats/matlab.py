@@ -8,9 +8,9 @@ import numpy as np
 
 from microseis.errors import InputError
 from microseis.read.formats import bare
-from microseis.read.formats.source import Source, check_shape
+from microseis.read.formats.source import Source
 from microseis.read.info import FileInfo
-from microseis.read.storage import deflated, mapped
+from microseis.read.storage import deflated
 
 _HEADER_BYTES, _TAG_BYTES, _MAX_FIELD_BYTES = 128, 8, 1024
 _BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
@@ -49,20 +49,20 @@ def describe(source: Source) -> FileInfo:
     name, choice = bare.choose({name: array.shape for name, array in arrays.items()}, source.hints)
     array = arrays[name]
     axis, guess = bare.time_axis(array.shape, source.hints)
-    check_shape(array.shape[1 - axis], array.shape[axis])
-    length, columns = array.shape  # MATLAB stores column after column
-    size, by_time = np.dtype(array.dtype).itemsize, axis == 1
-    cut: list[str] = []
+    by_time = axis == 1  # MATLAB stores column after column
     if array.stream_offset is None:
-        columns, cut = bare.whole_rows(columns, length * size, source.size - array.offset)
-    channels, samples = (length, columns) if by_time else (columns, length)
-    if array.stream_offset is None:
-        block = mapped.dense_block(array.offset, channels, samples, size, by_time)
-        layout = mapped.layout(array.dtype, [block])
-    else:
-        layout = deflated.layout(array.stream_offset, array.offset, array.dtype, length, by_time)
+        stored = array.offset, np.dtype(array.dtype), array.shape[::-1], by_time
+        return bare.describe_dense(source, "MATLAB", *stored).warned(*choice, *guess)
+    with source.path.open("rb") as file:
+        deflated.Inflater(file, array.stream_offset).verify()
     return source.describe(
-        "MATLAB", channels, samples, warnings=choice + guess + cut, layout=layout
+        "MATLAB",
+        array.shape[1 - axis],
+        array.shape[axis],
+        warnings=choice + guess,
+        layout=deflated.layout(
+            array.stream_offset, array.offset, array.dtype, array.shape[0], by_time
+        ),
     )
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from io import BytesIO
 from itertools import accumulate
 
 from microseis.errors import InputError
@@ -20,7 +21,8 @@ def recognizes(source: Source) -> bool:
 
 
 def describe(source: Source) -> FileInfo:
-    headers = [trace.stats for trace in mseed.read_traces(source.path, headonly=True)]
+    size = _whole_records_end(source)
+    headers = [trace.stats for trace in mseed.read_traces(source.path, size, headonly=True)]
     rates = Counter(header.sampling_rate for header in headers if header.sampling_rate > 0)
     if not rates:
         raise InputError("it holds no samples")
@@ -30,11 +32,10 @@ def describe(source: Source) -> FileInfo:
     runs = _union([Run(header.starttime.ns, header.npts) for header in used], rate_hz)
     firsts = list(accumulate((run.samples for run in runs), initial=0))
     is_ragged = sum(header.npts for header in used) < len(ids) * firsts[-1]
-    is_cut = source.size % min(header.mseed.record_length for header in used) != 0
     warnings = {
         f"Traces at rates other than {rate_hz:g} Hz are not used.": len(rates) > 1,
         "Some channels lack samples that others have; those are NaN.": is_ragged,
-        "It is truncated: its last record is incomplete and not used.": is_cut,
+        "It is truncated or ends in zeros; what is complete is used.": size < source.size,
     }
     return source.describe(
         "miniSEED",
@@ -43,9 +44,23 @@ def describe(source: Source) -> FileInfo:
         start_ns=runs[0].start_ns,
         sample_rate_hz=rate_hz,
         warnings=[warning for warning, applies in warnings.items() if applies],
-        layout=mseed.layout(ids, rate_hz, runs),
+        layout=mseed.layout(size, ids, rate_hz, runs),
         breaks=[(firsts[n], runs[n].start_ns - runs[0].start_ns) for n in range(1, len(runs))],
     )
+
+
+def _whole_records_end(source: Source) -> int:
+    from obspy.io.mseed.util import get_record_information
+
+    length = get_record_information(BytesIO(source.head))["record_length"]
+    whole = written = source.size // length
+    while written and not any(source.bytes_at((written - 1) * length, 8)):
+        written -= 1
+    # The zeros may begin inside the record before them.
+    records = written - (written < whole)
+    if records <= 0:
+        raise InputError("it is truncated inside its first miniSEED record")
+    return records * length
 
 
 def _natural(trace_id: str) -> list[str]:

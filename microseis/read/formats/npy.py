@@ -3,9 +3,8 @@
 import numpy as np
 
 from microseis.read.formats import bare
-from microseis.read.formats.source import Source, check_shape
+from microseis.read.formats.source import Source
 from microseis.read.info import FileInfo
-from microseis.read.storage import mapped
 from microseis.read.storage.encodings import check_real
 
 
@@ -22,11 +21,5 @@ def describe(source: Source) -> FileInfo:
         offset = file.tell()
     check_real(dtype)
     axis, guess = bare.time_axis(shape, source.hints)
-    check_shape(shape[1 - axis], shape[axis])
-    rows, length = shape[::-1] if by_column else shape
-    rows, cut = bare.whole_rows(rows, length * dtype.itemsize, source.size - offset)
-    by_time = axis == int(by_column)
-    channels, samples = (length, rows) if by_time else (rows, length)
-    block = mapped.dense_block(offset, channels, samples, dtype.itemsize, by_time)
-    layout = mapped.layout(dtype.str, [block])
-    return source.describe("NumPy", channels, samples, warnings=guess + cut, layout=layout)
+    stored_shape, by_time = shape[::-1] if by_column else shape, axis == int(by_column)
+    return bare.describe_dense(source, "NumPy", offset, dtype, stored_shape, by_time).warned(*guess)

@@ -33,7 +33,7 @@ def recognizes(source: Source) -> bool:
     if header is None:
         return False
     text = decode_text(source.head[:TEXT_BYTES]).replace("\0", " ")
-    return sum(letter.isascii() for letter in text) > 0.8 * len(text)
+    return len(text.encode("ascii", "ignore")) > 0.8 * len(text)
 
 
 def describe(source: Source) -> FileInfo:

@@ -117,9 +117,14 @@ def _guesses(traces: Traces, header: Header, first: Header) -> Iterator[Traces]:
 
 
 def _choose(stated: list[Traces], guesses: Iterator[Traces], first: Header, count: int) -> Traces:
-    options = [traces for traces in chain(stated, guesses) if traces.count > 0]
+    options = []
+    for traces in chain(stated, guesses):
+        if traces.count > 0:
+            if _agreement(traces, first) > 0:
+                return traces
+            options.append(traces)
+    # One trace, or blank trace headers: only the size of the file is left to go by.
     tests: tuple[Callable[[Traces], bool], ...] = (
-        lambda traces: _agreement(traces, first) > 0,
         lambda traces: traces.spare_bytes == 0 and traces.count == count,
         lambda traces: traces.spare_bytes == 0 and (traces in stated or traces.count > 1),
         lambda traces: traces in stated[:1] and _agreement(traces, first) == 0,

@@ -43,11 +43,7 @@ class Inflater:
     def read(self, count: int) -> bytes:
         data = bytearray()
         while len(data) < count:
-            packed = self._zlib.unconsumed_tail or self._file.read(1 << 16)
-            unpacked = self._zlib.decompress(packed, count - len(data))
-            if not unpacked and (not packed or self._zlib.eof):
-                raise InputError("it is truncated inside its compressed array")
-            data += unpacked
+            data += self._unpack(count - len(data))
         self._position += count
         return bytes(data)
 
@@ -55,5 +51,18 @@ class Inflater:
         while self._position < position:
             self.read(min(position - self._position, _STEP_BYTES))
 
+    def verify(self) -> None:
+        """Go on to the checksum at the end: a damaged stream unpacks to wrong numbers unnoticed."""
+        while not self._zlib.eof:
+            self._unpack(_STEP_BYTES)
+
     def tell(self) -> int:
         return self._position
+
+    def _unpack(self, at_most: int) -> bytes:
+        was_over = self._zlib.eof
+        packed = self._zlib.unconsumed_tail or self._file.read(1 << 16)
+        unpacked = self._zlib.decompress(packed, at_most)
+        if was_over or not (packed or unpacked):
+            raise InputError("it is truncated inside its compressed array")
+        return unpacked

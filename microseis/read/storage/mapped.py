@@ -1,9 +1,7 @@
 """Uncompressed samples at known offsets, read through a memory map."""
 
 import mmap
-import os
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +11,9 @@ from numpy.typing import NDArray
 from microseis.errors import InputError
 from microseis.read.storage.encodings import Encoding, encoding_of
 from microseis.read.storage.window import Window
+from microseis.threads import map_threads, thread_count
 
-# A copy is bound by page faults and memory, which two threads nearly saturate.
-_THREADS = min(2, os.cpu_count() or 1)
+_MAX_THREADS = 4  # a copy is bound by memory, not by cores
 _THREADED_BYTES = 8 << 20
 
 
@@ -65,6 +63,8 @@ def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
     encoding = encoding_of(layout["dtype"])
     blocks = map(Block._make, layout["blocks"])
     views = [_view(memory, encoding.stored, *part) for part in _parts(blocks, window)]
+    if views and _is_sparse(views[0]):
+        memory.madvise(mmap.MADV_RANDOM)
     if len(views) == 1 and encoding.stored == encoding.decoded and views[0].flags.aligned:
         return views[0]
     return _assemble(views, encoding, window)
@@ -91,21 +91,21 @@ def _view(memory: mmap.mmap, dtype: np.dtype[Any], block: Block, window: Window)
     return np.ndarray(window.shape, dtype, memory, offset, strides)
 
 
+def _is_sparse(view: NDArray[Any]) -> bool:
+    """A few samples from each long trace, for which reading ahead would fetch the whole file."""
+    return view.shape[1] * view.strides[1] < mmap.PAGESIZE < view.strides[0] // 8
+
+
 def _assemble(views: list[NDArray[Any]], encoding: Encoding, window: Window) -> NDArray[Any]:
     """Decode into one array that has the file's own order, since transposing costs far more."""
     by_time = views[0].strides[0] < views[0].strides[1]
     result = np.empty(window.shape, encoding.decoded, order="F" if by_time else "C")
     targets = np.split(result, np.cumsum([view.shape[1] for view in views])[:-1], axis=1)
-    threads = _THREADS if result.nbytes >= _THREADED_BYTES else 1
+    threads = min(thread_count(), _MAX_THREADS) if result.nbytes >= _THREADED_BYTES else 1
 
     def decode(share: int) -> None:
         for pair in zip(views, targets, strict=True):
             encoding.decode(*(np.array_split(side, threads, int(by_time))[share] for side in pair))
 
-    if threads == 1:
-        decode(0)
-        return result
-    # A pool per call: a lasting one would not survive a worker's fork.
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(decode, range(threads)))
+    map_threads(decode, range(threads))
     return result

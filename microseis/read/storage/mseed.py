@@ -1,6 +1,5 @@
 """miniSEED records, decoded by ObsPy and laid on one grid. What is missing is NaN."""
 
-import glob
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,16 +20,19 @@ class Run(NamedTuple):
     samples: int
 
 
-def layout(ids: list[str], rate_hz: float, runs: Iterable[Run]) -> dict[str, Any]:
-    return {"storage": "mseed", "ids": ids, "rate_hz": rate_hz, "runs": [list(r) for r in runs]}
+def layout(size: int, ids: list[str], rate_hz: float, runs: Iterable[Run]) -> dict[str, Any]:
+    """`size` is how many bytes at the start of the file are whole records."""
+    grid = {"ids": ids, "rate_hz": rate_hz, "runs": [list(run) for run in runs]}
+    return {"storage": "mseed", "size": size, **grid}
 
 
-def read_traces(path: Path, **options: Any) -> Any:
+def read_traces(path: Path, size: int, **options: Any) -> Any:
     import obspy
 
-    # Left alone, ObsPy takes a path for a pattern, unpacks archives and tries its pickle format.
+    # Given a path or no format, ObsPy would expand patterns, unpack archives and try to unpickle.
+    records = np.memmap(path, np.int8, "c", shape=size)
     with warnings.catch_warnings(action="ignore"):
-        return obspy.read(glob.escape(str(path)), "MSEED", check_compression=False, **options)
+        return obspy.read(records, "MSEED", **options)
 
 
 def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
@@ -40,19 +42,23 @@ def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
         if part := window.within(origin, run.samples):
             columns = slice(origin + part.first - window.first, origin + part.stop - window.first)
             rows = dict(zip(layout["ids"][window.channels], result[:, columns], strict=True))
-            _fill(rows, path, run, part, rate_hz)
+            _fill(rows, _traces_in(path, layout, run, part), run, part, rate_hz)
         origin += run.samples
     return result
 
 
-def _fill(rows: dict[str, Any], path: Path, run: Run, part: Window, rate_hz: float) -> None:
+def _traces_in(path: Path, layout: dict[str, Any], run: Run, part: Window) -> Any:
     from obspy import UTCDateTime
 
     first, stop = (
-        UTCDateTime(ns=run.start_ns + duration_ns(sample, rate_hz))
+        UTCDateTime(ns=run.start_ns + duration_ns(sample, layout["rate_hz"]))
         for sample in (part.first - 1, part.stop)
     )
-    for trace in read_traces(path, starttime=first, endtime=stop):
+    return read_traces(path, layout["size"], starttime=first, endtime=stop)
+
+
+def _fill(rows: dict[str, Any], traces: Any, run: Run, part: Window, rate_hz: float) -> None:
+    for trace in traces:
         if trace.id not in rows or trace.stats.sampling_rate != rate_hz:
             continue
         origin = round((trace.stats.starttime.ns - run.start_ns) * rate_hz / NS_PER_S)

@@ -47,6 +47,23 @@ def test_a_pause_inside_a_file_is_a_gap(path, write):
     np.testing.assert_array_equal(record.segments[1].read(), DATA[:, 100:])
 
 
+def test_miniseed_that_ends_in_zeros(path):
+    data = w.noise(1, 5000)
+    content = w.write_mseed(path, data).read_bytes()
+    path.write_bytes(content[:3000].ljust(len(content), b"\0"))
+    info = inspect_file(path)
+    assert "ends in zeros" in info.warnings[0]
+    assert 1500 < info.samples < 3000
+    np.testing.assert_array_equal(read_samples(info), data[:, : info.samples])
+
+
+def test_a_compressed_matlab_array_that_ends_in_zeros_is_refused(path):
+    content = w.write_mat(path, DATA, compress=True).read_bytes()
+    path.write_bytes(content[: len(content) * 6 // 10].ljust(len(content), b"\0"))
+    with pytest.raises(FileError, match=r"truncated|damaged"):
+        inspect_file(path)
+
+
 def test_a_gap_in_one_miniseed_channel_is_nan(path):
     data = DATA.copy()
     data[2, 40:90] = np.nan
