@@ -1,26 +1,26 @@
 """Reads `site.toml` and the tables that it names."""
 
+import logging
 import tomllib
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from microseis.errors import InputError
-from microseis.geometry.site import (
-    ChannelPositions,
-    Fiber,
-    Site,
-    VelocityModel,
-    Well,
-    WellPath,
-    parse_channel_ranges,
-)
+from microseis.geometry.crs import check_site_crs
+from microseis.geometry.site import Fiber, Site, Well, WellPath, parse_channel_ranges
 from microseis.read.info import ReadHints
+from microseis.tables import Kind, SiteFrame, TableMapping, read_table
+from microseis.tables.formats.decoding import decode
+from microseis.tables.mapping import describe_faults
 
 OpenTable = Callable[[str], bytes]
+Report = Callable[[str], object]
+
+log = logging.getLogger(__name__)
 
 
 class _Entry(BaseModel):
@@ -34,11 +34,19 @@ class _WellEntry(_Entry):
     survey: str | None = None
     east_m: float | None = None
     north_m: float | None = None
+    survey_mapping: TableMapping = TableMapping()
+
+    @model_validator(mode="after")
+    def _check_wellhead(self) -> "_WellEntry":
+        if (self.east_m is None) != (self.north_m is None):
+            raise ValueError("a wellhead needs both east_m and north_m")
+        return self
 
 
 class _FiberEntry(_Entry, ReadHints):
     files: str = Field("*", min_length=1)
     channels: str | None = None
+    channels_mapping: TableMapping = TableMapping()
     well: str | None = None
     gauge_length_m: float | None = Field(None, gt=0)
     units: str | None = None
@@ -55,9 +63,15 @@ class _SiteEntry(_Entry):
     crs: str | None = None
     datum_elevation_m: float | None = None
     velocity: str | None = None
+    velocity_mapping: TableMapping = TableMapping()
     simulated: bool = False
     wells: tuple[_WellEntry, ...] = ()
     fibers: tuple[_FiberEntry, ...] = ()
+
+    @field_validator("crs")
+    @classmethod
+    def _check_crs(cls, name: str) -> str:
+        return check_site_crs(name)
 
     @model_validator(mode="after")
     def _check_names(self) -> "_SiteEntry":
@@ -71,14 +85,16 @@ class _SiteEntry(_Entry):
         return self
 
 
-def read_site(path: Path | str) -> Site:
+def read_site(path: Path | str, report: Report | None = None) -> Site:
     """The site in this file. The tables that it names lie relative to it."""
     path = Path(path)
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        text, _ = decode(path.read_bytes(), None)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    return parse_site(text, str(path), lambda table: (path.parent / table).read_bytes())
+    except InputError as error:
+        raise InputError(f"{path}: it is not a site file in TOML") from error
+    return parse_site(text, str(path), lambda table: (path.parent / table).read_bytes(), report)
 
 
 def referenced_tables(text: str, name: str = "site.toml") -> list[str]:
@@ -88,51 +104,25 @@ def referenced_tables(text: str, name: str = "site.toml") -> list[str]:
     return list(dict.fromkeys(path for path in paths if path))
 
 
-def parse_site(text: str, name: str, open_table: OpenTable) -> Site:
-    """`open_table` gives the bytes of a named table, or raises OSError or KeyError."""
+def parse_site(text: str, name: str, open_table: OpenTable, report: Report | None = None) -> Site:
+    """The site that this TOML describes.
+
+    `open_table` gives the bytes of a named table, or raises OSError or KeyError. `report` is told
+    what had to be assumed and which rows were rejected; without it, the log is.
+    """
     entry = _parse_entry(text, name)
-
-    def load(path: str) -> Any:
-        import io
-
-        try:
-            data = open_table(path)
-        except (OSError, KeyError) as error:
-            raise InputError(f"{name}: cannot open the table {path}") from error
-        return np.atleast_1d(np.genfromtxt(io.BytesIO(data), delimiter=",", names=True))
-
-    def velocity(t: Any) -> VelocityModel:
-        extra = (
-            t[n] if n in t.dtype.names else np.zeros(len(t)) for n in ("epsilon", "delta", "gamma")
-        )
-        return VelocityModel(t["depth_m"], t["vp_m_s"], t["vs_m_s"], *extra)
-
-    def channels(t: Any) -> ChannelPositions:
-        return ChannelPositions(
-            t["channel"].astype(np.int64), t["east_m"], t["north_m"], t["depth_m"]
-        )
-
-    def path(t: Any) -> WellPath:
-        return WellPath(t["md_m"], t["east_m"], t["north_m"], t["depth_m"])
-
-    fibers = tuple(
-        Fiber(
-            f.name,
-            f.files,
-            channels(load(f.channels)) if f.channels else None,
-            f.gauge_length_m,
-            f.units,
-            f.ignore_channels,
-            ReadHints(**f.model_dump(include=set(ReadHints.model_fields))),
-            f.well,
-        )
-        for f in entry.fibers
+    tables = _Tables(
+        SiteFrame(entry.crs, entry.datum_elevation_m), open_table, report or log.warning
     )
-    wells = tuple(Well(w.name, path(load(w.survey)) if w.survey else None) for w in entry.wells)
-    model = velocity(load(entry.velocity)) if entry.velocity else None
-    return Site(
-        entry.name, fibers, entry.crs, entry.datum_elevation_m, model, wells, entry.simulated
-    )
+    try:
+        wells = tuple(_read_well(well, tables) for well in entry.wells)
+        paths = {well.name: well.path for well in wells}
+        fibers = tuple(_read_fiber(f, tables, paths.get(f.well or "")) for f in entry.fibers)
+        velocity = tables.read(entry.velocity, "velocity", entry.velocity_mapping)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    datum_m = entry.datum_elevation_m
+    return Site(entry.name, fibers, entry.crs, datum_m, velocity, wells, entry.simulated)
 
 
 def _parse_entry(text: str, name: str) -> _SiteEntry:
@@ -141,4 +131,58 @@ def _parse_entry(text: str, name: str) -> _SiteEntry:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{name}: not valid TOML: {error}") from error
     except ValidationError as error:
-        raise InputError(f"{name}: {error}") from error
+        raise InputError(f"{name}: {describe_faults(error)}") from error
+
+
+@dataclass(frozen=True)
+class _Tables:
+    frame: SiteFrame
+    open_table: OpenTable
+    report: Report
+
+    def read(
+        self, path: str | None, kind: Kind, mapping: TableMapping, well: WellPath | None = None
+    ) -> Any:
+        if not path:
+            return None
+        try:
+            data = self.open_table(path)
+        except (OSError, KeyError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or "it was not found"
+            raise InputError(f"cannot open the table {path}: {cause}") from error
+        table = read_table(data, path, kind, mapping, self.frame, well)
+        if table.questions:
+            key = f"{kind}_mapping"
+            raise InputError(f"{path}: " + " ".join(q.with_answer(key) for q in table.questions))
+        for sentence in (*table.assumptions, *table.describe_rejected()):
+            self.report(f"{path}: {sentence}")
+        return table.value
+
+
+def _read_well(entry: _WellEntry, tables: _Tables) -> Well:
+    mapping = entry.survey_mapping
+    if entry.east_m is not None and entry.north_m is not None:
+        mapping = _with_origin(mapping, entry.east_m, entry.north_m)
+    return Well(entry.name, tables.read(entry.survey, "survey", mapping))
+
+
+def _read_fiber(entry: _FiberEntry, tables: _Tables, well: WellPath | None) -> Fiber:
+    # A site's own tables are in its frame, however small their coordinates.
+    mapping = _with_origin(entry.channels_mapping, 0.0, 0.0)
+    return Fiber(
+        name=entry.name,
+        files=entry.files,
+        positions=tables.read(entry.channels, "channels", mapping, well),
+        gauge_length_m=entry.gauge_length_m,
+        units=entry.units,
+        ignored_channels=entry.ignore_channels,
+        hints=ReadHints(**entry.model_dump(include=set(ReadHints.model_fields))),
+        well=entry.well,
+    )
+
+
+def _with_origin(mapping: TableMapping, east_m: float, north_m: float) -> TableMapping:
+    origin = {"origin_east_m": east_m, "origin_north_m": north_m}
+    return mapping.model_copy(
+        update={k: v for k, v in origin.items() if getattr(mapping, k) is None}
+    )
