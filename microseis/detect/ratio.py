@@ -1,0 +1,67 @@
+"""Each channel's STA/LTA."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from numba import njit
+
+from microseis.condition import Grid
+from microseis.condition.fir import Floats
+from microseis.condition.grid import BLOCK
+from microseis.condition.levels import block_power, running_level
+from microseis.condition.working_copy import SHORT_RECORD_QUANTILE
+from microseis.detect.settings import StaLtaSettings
+
+HOP = 4  # working samples between two values of the ratio
+
+
+@dataclass(frozen=True)
+class Windows:
+    """The detector's time spans, in hops."""
+
+    hop_s: float
+    sta: int
+    lta_radius: int
+    quiet: int
+
+    @classmethod
+    def of(cls, grid: Grid, settings: StaLtaSettings) -> "Windows":
+        hop_s = HOP / grid.rate_hz
+        spans_s = settings.sta_s, settings.lta_s / 2, settings.quiet_s
+        return cls(hop_s, *(max(round(span_s / hop_s), 2) for span_s in spans_s))
+
+
+def sta_lta(values: Floats, windows: Windows) -> Floats:
+    """Rows by hops: the energy of the short window that ends in each hop, over the background.
+
+    The background is a centred median and not the usual trailing mean. It needs no warm-up, so a
+    record can start with its event, and a large event does not blind it to the next.
+    """
+    power = block_power(values, HOP)
+    per_block = BLOCK // HOP
+    radius = ceil(windows.lta_radius / per_block)
+    lta = running_level(block_power(values, BLOCK), radius, SHORT_RECORD_QUANTILE)
+    lta = np.repeat(np.where(lta > 0, lta, np.nan), per_block, axis=1)
+    return trailing_mean(power / lta[:, : power.shape[1]], windows.sta)
+
+
+@njit(cache=True, nogil=True)
+def trailing_mean(values: Floats, length: int) -> Floats:
+    """Along each row, skipping NaN. NaN where a third or more of the window is missing."""
+    result = np.empty(values.shape, np.float32)
+    count = np.empty(values.shape[1], np.float32)
+    for row in range(len(values)):
+        source, total = values[row], result[row]
+        total[:] = 0
+        count[:] = 0
+        # Summed afresh for each window: a running sum would carry rounding from the chunk's start.
+        for lag in range(length):
+            later_total, later_count = total[lag:], count[lag:]
+            for n in range(len(later_total)):
+                is_known = not np.isnan(source[n])
+                later_total[n] += source[n] if is_known else np.float32(0)
+                later_count[n] += np.float32(is_known)
+        for n in range(len(total)):
+            total[n] = total[n] / count[n] if 3 * count[n] > 2 * length else np.nan
+    return result

@@ -1,0 +1,122 @@
+"""Cuts a record into pieces of work that need nothing from each other."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil
+from pathlib import Path
+
+from microseis.condition import Grid, condition, working_grid
+from microseis.condition.grid import BLOCK
+from microseis.detect.detection import Detection
+from microseis.detect.detectors import DETECTORS
+from microseis.errors import InputError
+from microseis.geometry.site import Fiber
+from microseis.overview import write_overview_part
+from microseis.pipeline.settings import ProcessSettings
+from microseis.read import Record, Segment
+
+_MAX_CHUNK_S = 120.0
+_MAX_WORKING_VALUES = 24_000_000  # bounds memory
+_MAX_ORIGINAL_VALUES = 600_000_000  # bounds time
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Original samples `first` to `stop` of one segment. It owns the events that start there."""
+
+    segment: int
+    first: int
+    stop: int
+    start_ns: int
+    end_ns: int
+
+
+@dataclass(frozen=True)
+class ChunkResult:
+    detections: list[Detection]
+    warnings: list[str]
+
+
+def plan_chunks(
+    record: Record,
+    settings: ProcessSettings,
+    fiber: Fiber | None = None,
+    max_chunk_s: float = _MAX_CHUNK_S,
+) -> list[Chunk]:
+    """Chunks that cover the record once, in order of time.
+
+    With `fiber`, whose survey may give the spacing that the files lack, the settings are checked
+    too: it raises `InputError` if they suit none of the record.
+    """
+    if fiber is not None:
+        _check_settings(record, fiber, settings)
+    chunks = []
+    for index, segment in enumerate(record.segments):
+        edges = _edges(segment, fiber or Fiber(""), settings, max_chunk_s)
+        chunks += [
+            Chunk(index, first, stop, segment.time_ns(first), segment.time_ns(stop))
+            for first, stop in pairwise(edges)
+        ]
+    return chunks
+
+
+def process_chunk(
+    record: Record,
+    chunk: Chunk,
+    fiber: Fiber,
+    settings: ProcessSettings,
+    overview_dir: Path | None = None,
+) -> ChunkResult:
+    """Conditions a chunk with enough around it, detects, and adds it to the overview."""
+    segment = record.segments[chunk.segment]
+    try:
+        grid, context = _layout(segment, fiber, settings)
+    except InputError as error:
+        return ChunkResult([], [f"Not processed: {error}."])
+    owned = range(ceil(chunk.first / grid.decimation), ceil(chunk.stop / grid.decimation))
+    copy = condition(
+        segment, fiber, settings.conditioning, owned.start - context, owned.stop + context
+    )
+    if overview_dir is not None:
+        channels = max(each.channels for each in record.segments)
+        write_overview_part(overview_dir, copy, chunk.start_ns, chunk.end_ns, channels)
+    detector = DETECTORS[settings.detector]
+    detections = detector.detect(copy, getattr(settings, detector.settings_group), owned)
+    return ChunkResult(detections, list(copy.warnings))
+
+
+def _layout(segment: Segment, fiber: Fiber, settings: ProcessSettings) -> tuple[Grid, int]:
+    """The working grid, and the detector's context. Raises if the settings do not suit."""
+    grid = working_grid(segment, fiber, settings.conditioning)
+    detector = DETECTORS[settings.detector]
+    return grid, detector.context_samples(grid, getattr(settings, detector.settings_group))
+
+
+def _check_settings(record: Record, fiber: Fiber, settings: ProcessSettings) -> None:
+    errors = []
+    for segment in record.segments:
+        try:
+            _layout(segment, fiber, settings)
+        except InputError as error:
+            errors.append(error)
+        else:
+            return
+    if errors:
+        raise errors[0]
+
+
+def _edges(
+    segment: Segment, fiber: Fiber, settings: ProcessSettings, max_chunk_s: float
+) -> list[int]:
+    try:
+        grid = working_grid(segment, fiber, settings.conditioning)
+    except InputError:
+        return [0, segment.samples]  # `process_chunk` says why it is skipped
+    longest = min(
+        grid.samples(max_chunk_s),
+        _MAX_WORKING_VALUES // grid.rows,
+        _MAX_ORIGINAL_VALUES // (grid.channels * grid.decimation),
+    )
+    length = grid.length(segment)
+    equal_share = ceil(length / ceil(length / max(longest, BLOCK)) / BLOCK) * BLOCK
+    return [*range(0, segment.samples, equal_share * grid.decimation), segment.samples]

@@ -1,0 +1,158 @@
+"""A simulated frac stage between two horizontal fibers, with a vertical fiber beside it."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from microseis.catalog.events import EventTable
+from microseis.errors import InputError
+from microseis.simulate.arrivals import VP_M_S, VS_M_S, Source, Vectors, add_arrivals
+from microseis.simulate.noise import FiberNoise
+from microseis.simulate.segy import write_segy
+from microseis.threads import map_threads
+from microseis.times import NS_PER_S, to_datetime, to_ns
+
+START_NS = to_ns(datetime(2025, 6, 1, 12, tzinfo=UTC))
+_GAUGE_LENGTH_M = 10.0
+_NOISE_NM_M_S = 20.0
+_PERFORATION_M = np.array([0.0, 0.0, 2400.0])
+# Each fiber's middle and direction. The treated well runs east, so the fracture grows north-south.
+_FIBERS = {
+    "H1": ((0, 260, 2380), (1, 0, 0)),
+    "H2": ((40, -280, 2440), (1, 0, 0)),
+    "V1": ((230, 60, 2200), (0, 0, 1)),
+}
+_FIBER_WITH_GAP = "H2"
+_SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE, _B_VALUE = -2.6, -0.6, 1.1
+_RINGING_S = 1.0  # an event has passed every channel by then
+
+
+@dataclass(frozen=True)
+class DemoStage:
+    site_file: Path
+    files: tuple[Path, ...]
+    sources: EventTable  # the truth: origin time, place and magnitude
+
+
+@dataclass(frozen=True)
+class _Sampling:
+    channels: int
+    spacing_m: float
+    rate_hz: int
+    seed: int
+
+
+def write_demo_stage(
+    folder: Path,
+    seed: int = 0,
+    *,
+    duration_s: int = 180,
+    file_s: int = 15,
+    channels: int = 200,
+    spacing_m: float = 4.0,
+    rate_hz: int = 1000,
+    events: int | None = None,
+) -> DemoStage:
+    """Writes a site and its recordings. By default there is an event for every three seconds."""
+    if duration_s < 3 or channels < 2 or not 0 < file_s * rate_hz < 2**15 or 10**6 % rate_hz:
+        raise InputError(
+            "a simulated stage needs 3 s and 2 channels or more, at most 32,767 samples a file, "
+            "and a sample interval of whole microseconds"
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    sampling = _Sampling(channels, spacing_m, rate_hz, seed)
+    count = duration_s // 3 if events is None else events
+    sources = _sources(np.random.default_rng(seed), count, duration_s)
+    spans = [(name, span) for name in _FIBERS for span in _file_spans(name, duration_s, file_s)]
+    files = map_threads(lambda job: _write_file(folder, *job, sampling, sources), spans, at_most=4)
+    return DemoStage(_write_site(folder, sampling), tuple(files), _table(sources))
+
+
+def _sources(random: np.random.Generator, count: int, duration_s: float) -> list[Source]:
+    """Their rate follows the pumps: a ramp, a plateau, and a decay after shut-in."""
+    progress = np.linspace(0, 1, 500)
+    total = np.cumsum(np.interp(progress, [0, 0.3, 0.75, 0.85, 1], [0.05, 1, 1, 0.3, 0.1]))
+    # One draw from each equal share of the total, so that a small stage still shows the shape.
+    moments = np.interp(
+        (np.arange(count) + random.random(count)) / count, total / total[-1], progress
+    )
+    return [_source(random, moment, 0.5 + moment * (duration_s - 1.5)) for moment in moments]
+
+
+def _source(random: np.random.Generator, progress: float, time_s: float) -> Source:
+    half_size_m = np.array([15, 190, 60]) * np.sqrt(0.05 + 0.95 * progress)
+    direction = random.normal(size=3)
+    inside = direction / np.linalg.norm(direction) * random.random() ** (1 / 3)
+    normal = _unit(np.array([1.0, 0, 0]) + random.normal(0, 0.35, 3))
+    slip = _unit(np.cross(normal, random.normal(size=3)))
+    share_kept = 1 - 10 ** (-_B_VALUE * (_LARGEST_MAGNITUDE - _SMALLEST_MAGNITUDE))
+    magnitude = _SMALLEST_MAGNITUDE - np.log10(1 - share_kept * random.random()) / _B_VALUE
+    return Source(time_s, _PERFORATION_M + half_size_m * inside, magnitude, normal, slip)
+
+
+def _unit(vector: Vectors) -> Vectors:
+    return vector / np.linalg.norm(vector)
+
+
+def _table(sources: list[Source]) -> EventTable:
+    east_m, north_m, depth_m = np.reshape([source.position_m for source in sources], (-1, 3)).T
+    return EventTable.of(
+        [START_NS + round(source.time_s * NS_PER_S) for source in sources],
+        east_m=east_m,
+        north_m=north_m,
+        depth_m=depth_m,
+        magnitude=[source.magnitude for source in sources],
+    )
+
+
+def _file_spans(name: str, duration_s: int, file_s: int) -> list[tuple[int, float]]:
+    """Start and length in seconds. One fiber's middle file stops early, which leaves a gap."""
+    starts = range(0, duration_s, file_s)
+    cut = starts[(len(starts) - 1) // 2] if name == _FIBER_WITH_GAP and len(starts) > 1 else None
+    return [(s, 0.8 * file_s if s == cut else min(file_s, duration_s - s)) for s in starts]
+
+
+def _positions_m(name: str, sampling: _Sampling) -> Vectors:
+    middle, direction = _FIBERS[name]
+    along_m = (np.arange(sampling.channels) - (sampling.channels - 1) / 2) * sampling.spacing_m
+    return np.array(middle) + np.outer(along_m, direction)
+
+
+def _write_file(
+    folder: Path, name: str, span: tuple[int, float], sampling: _Sampling, sources: list[Source]
+) -> Path:
+    (start_s, length_s), rate_hz = span, sampling.rate_hz
+    seed = sampling.seed * len(_FIBERS) + list(_FIBERS).index(name)
+    noise = FiberNoise(sampling.channels, rate_hz, sampling.spacing_m, _GAUGE_LENGTH_M, seed)
+    samples = _NOISE_NM_M_S * noise.samples(start_s * rate_hz, round(length_s * rate_hz))
+    positions_m = _positions_m(name, sampling)
+    for source in sources:
+        if start_s - _RINGING_S < source.time_s < start_s + length_s:
+            add_arrivals(samples, start_s, rate_hz, positions_m, _GAUGE_LENGTH_M, source)
+    start_ns = START_NS + start_s * NS_PER_S
+    path = folder / f"simulated_{name}_UTC{to_datetime(start_ns):%y%m%d%H%M%S}.sgy"
+    write_segy(path, samples, start_ns, rate_hz, sampling.spacing_m, _GAUGE_LENGTH_M)
+    return path
+
+
+def _write_site(folder: Path, sampling: _Sampling) -> Path:
+    (folder / "velocity.csv").write_text(f"depth_m,vp_m_s,vs_m_s\n0,{VP_M_S:g},{VS_M_S:g}\n")
+    text = 'name = "Demo pad (simulated)"\nsimulated = true\nvelocity = "velocity.csv"\n'
+    for name in _FIBERS:
+        np.savetxt(
+            folder / f"channels_{name}.csv",
+            np.column_stack([np.arange(sampling.channels), _positions_m(name, sampling)]),
+            fmt="%d,%.2f,%.2f,%.2f",
+            header="channel,east_m,north_m,depth_m",
+            comments="",
+        )
+        text += (
+            f'\n[[fibers]]\nname = "{name}"\nfiles = "simulated_{name}_*.sgy"\n'
+            f'channels = "channels_{name}.csv"\ngauge_length_m = {_GAUGE_LENGTH_M}\n'
+            'units = "nm/m/s"\n'
+        )
+    path = folder / "site.toml"
+    path.write_text(text)
+    return path
