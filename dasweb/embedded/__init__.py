@@ -1,0 +1,1 @@
+"""PostgreSQL and Valkey, run from the binaries that their Python packages carry."""
