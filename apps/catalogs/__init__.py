@@ -1,0 +1,1 @@
+"""Event catalogs and their downloads."""

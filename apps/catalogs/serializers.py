@@ -1,0 +1,52 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from apps.accounts.scoped import ScopedSerializer
+from apps.catalogs.models import ORIGIN_VALUES, Catalog, Event
+
+
+class CatalogSerializer(ScopedSerializer):
+    class Meta:
+        model = Catalog
+        read_only_fields = ["id", "stage", "detector", "simulated", "event_count", "created_at"]
+        fields = [*read_only_fields, "name", "sensor", "notes"]
+
+
+def _from_origin(name: str) -> serializers.FloatField:
+    return serializers.FloatField(source=f"origin.{name}", allow_null=True, read_only=True)
+
+
+class EventSerializer(serializers.ModelSerializer[Event]):
+    event_id = serializers.CharField(source="label", help_text="As in exported files.")
+    east_m = _from_origin("east_m")
+    north_m = _from_origin("north_m")
+    depth_m = _from_origin("depth_m")
+    radial_m = _from_origin("radial_m")
+    range_m = _from_origin("range_m")
+    range_error_m = _from_origin("range_error_m")
+    depth_error_m = _from_origin("depth_error_m")
+
+    class Meta:
+        model = Event
+        fields = [
+            *("id", "catalog", "event_id", "time", "confidence", "fibers"),
+            *ORIGIN_VALUES,
+            "magnitude",
+        ]
+
+
+class RateQuerySerializer(serializers.Serializer[Any]):
+    bins = serializers.IntegerField(
+        default=100, min_value=1, max_value=5000, help_text="About how many bins at most."
+    )
+
+
+class BinSerializer(serializers.Serializer[Any]):
+    start = serializers.DateTimeField()
+    count = serializers.IntegerField()
+
+
+class RateSerializer(serializers.Serializer[Any]):
+    bin_s = serializers.IntegerField()
+    bins = BinSerializer(many=True)

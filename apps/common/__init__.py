@@ -1,0 +1,1 @@
+"""What every app shares: API conventions, page forms and template filters."""

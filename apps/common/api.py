@@ -1,0 +1,94 @@
+"""Conventions that hold across the REST API."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError as ModelValidationError
+from django.db import IntegrityError, models
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from psycopg.errors import UniqueViolation
+from rest_framework import exceptions, serializers
+from rest_framework.filters import OrderingFilter
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView, exception_handler
+
+from microseis.errors import InputError
+
+
+class Conflict(exceptions.APIException):
+    """The request is sound, but the resource's present state rules it out."""
+
+    status_code = 409
+    default_code = "conflict"
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Turns the refusals of the layers below into answers, so that views need no try blocks."""
+    if isinstance(error, InputError):
+        error = exceptions.ParseError(str(error))
+    elif isinstance(error, ModelValidationError):
+        error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    elif isinstance(error, IntegrityError) and isinstance(error.__cause__, UniqueViolation):
+        error = Conflict("This already exists.")
+    return exception_handler(error, context)
+
+
+class Pagination(PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class StableOrdering(OrderingFilter):
+    """Breaks ties by id, or a row could appear on two pages. Unknown values sort last."""
+
+    def filter_queryset(
+        self, request: Request, queryset: QuerySet[Any], view: APIView
+    ) -> QuerySet[Any]:
+        terms = self.get_ordering(request, queryset, view)
+        return ordered(queryset, *terms) if terms else queryset
+
+
+def ordered(queryset: QuerySet[Any], *terms: str) -> QuerySet[Any]:
+    keys = [
+        models.F(term[1:]).desc(nulls_last=True) if term[0] == "-" else models.F(term).asc()
+        for term in terms
+    ]
+    return queryset.order_by(*keys, "pk")
+
+
+class FileNegotiation(DefaultContentNegotiation):
+    """For routes that answer with a file: an Accept header naming its type is no reason for 406."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+@extend_schema_field(OpenApiTypes.INT)
+class IdFilter(filters.NumberFilter):
+    """Filters by id without looking it up, which would tell a stranger that the id exists."""
+
+
+class FilterSet(filters.FilterSet):
+    FILTER_DEFAULTS = {
+        **filters.FilterSet.FILTER_DEFAULTS,
+        models.ForeignKey: {"filter_class": IdFilter},
+        models.OneToOneField: {"filter_class": IdFilter},
+    }
+
+
+class FilterBackend(filters.DjangoFilterBackend):
+    filterset_base = FilterSet
+
+
+def validated(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:
+    """The request's checked input: its query for a GET, else its body."""
+    data = request.query_params if request.method in ("GET", "HEAD") else request.data
+    checked = serializer(data=data, context={"request": request})
+    checked.is_valid(raise_exception=True)
+    return checked.validated_data

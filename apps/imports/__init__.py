@@ -1,0 +1,1 @@
+"""Tables that users bring: previewed, corrected, and then stored as what they describe."""

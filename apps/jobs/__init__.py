@@ -1,0 +1,1 @@
+"""Long work, split into chunks that any number of workers share."""

@@ -1,0 +1,1 @@
+"""Sites with their wells, fibers, velocity models and stages."""

@@ -1,0 +1,117 @@
+// The waterfall page: every pan, zoom or change of filter fetches the window anew.
+
+import { ApiError } from "../api.js";
+import { toast } from "../notify.js";
+import { pageData } from "../plot.js";
+import { SECOND, formatDuration } from "../time.js";
+import { MARGIN, drawWaterfall, typicalPeak } from "./figure.js";
+import { fetchMarks, fetchNeighbor, fetchPicks, fetchSamples } from "./source.js";
+import { AROUND_EVENT, readUrl, settingsOf, tidy, wholeOf, writeUrl } from "./view.js";
+
+const [plot, controls, status] = ["waterfall", "controls", "view-status"].map((id) => document.getElementById(id));
+const fibers = pageData("fibers");
+let view = readUrl(fibers, controls);
+let shown, origin, loading;
+
+function pixels() {
+  const fit = (size) => Math.min(2000, Math.max(50, size));
+  return { width: fit(plot.clientWidth - MARGIN.l - MARGIN.r), height: fit(plot.clientHeight - MARGIN.t - MARGIN.b) };
+}
+
+async function load() {
+  loading?.abort();
+  const { signal } = (loading = new AbortController());
+  const { catalog, picks: withPicks, low_hz, high_hz, remove_common_mode, normalize } = settingsOf(controls);
+  const filters = { low_hz, high_hz, remove_common_mode, normalize };
+  writeUrl(view, controls);
+  plot.ariaBusy = "true";
+  try {
+    const [samples, events, picks] = await Promise.all([
+      fetchSamples(plot.dataset.stage, view, filters, pixels(), signal),
+      fetchMarks(catalog, view, signal),
+      fetchPicks(withPicks && catalog, view, signal),
+    ]);
+    shown = { samples, peak: typicalPeak(samples), marks: events.marks, picks };
+    report(describe(samples, catalog ? events.count : null), "");
+  } catch (error) {
+    if (signal.aborted) return;
+    if (!(error instanceof ApiError)) throw error;
+    shown = { marks: [], picks: [] };
+    report(error.message, "text-bad");
+  }
+  await paint();
+  plot.ariaBusy = String(signal.aborted);
+}
+
+const report = (textContent, className) => Object.assign(status, { textContent, className });
+
+function describe({ source, step_s, note }, events) {
+  const length = formatDuration((view.end - view.start) / SECOND);
+  const marked = events === null ? "" : `, ${events.toLocaleString("en")} event${events === 1 ? "" : "s"}`;
+  return `${length}${marked}. From the ${source}, ${formatDuration(step_s)} a column. ${note ?? ""}`;
+}
+
+async function paint() {
+  const gainDb = Number(controls.gain.value);
+  controls.querySelector("output").value = `${gainDb > 0 ? "+" : ""}${gainDb} dB`;
+  origin = await drawWaterfall(plot, view, { ...shown, limit: shown.peak / 10 ** (gainDb / 20) });
+}
+
+function go(changes) {
+  view = tidy({ ...view, ...changes });
+  load();
+}
+
+function stretch(from, to) {
+  const length = view.end - view.start;
+  go({ start: view.start + from * length, end: view.start + to * length });
+}
+
+function showEvent({ id, time }) {
+  go({ event: id, start: time - AROUND_EVENT.before, end: time + AROUND_EVENT.after });
+}
+
+async function stepToEvent(direction) {
+  if (!controls.catalog?.value) return;
+  const current = shown.marks.find(({ id }) => id === view.event);
+  const from = current?.time ?? (direction > 0 ? view.start : view.end);
+  const event = await fetchNeighbor(controls.catalog.value, from - view.clockOffset, direction);
+  if (event) showEvent({ id: event.id, time: event.time + view.clockOffset });
+  else toast(`There is no ${direction > 0 ? "later" : "earlier"} event.`);
+}
+
+const MOVES = {
+  left: () => stretch(-0.5, 0.5),
+  right: () => stretch(0.5, 1.5),
+  in: () => stretch(0.25, 0.75),
+  out: () => stretch(-0.5, 1.5),
+  whole: () => go(wholeOf(view.fiber)),
+  next: () => stepToEvent(1),
+  previous: () => stepToEvent(-1),
+};
+const KEYS = { ArrowLeft: "left", ArrowRight: "right", "+": "in", "=": "in", "-": "out", 0: "whole", n: "next", p: "previous" };
+
+function followAxes(change) {
+  if (!Object.keys(change).some((key) => key.includes("range") || key === "autosize")) return;
+  const [start, end] = plot.layout.xaxis.range.map((seconds) => origin + seconds * SECOND);
+  const [stopChannel, firstChannel] = plot.layout.yaxis.range.map((edge) => edge + 0.5);
+  go({ start, end, firstChannel, stopChannel });
+}
+
+await load();
+plot.on("plotly_relayout", followAxes);
+plot.on("plotly_click", ({ points: [{ customdata }] }) => customdata?.time && showEvent(customdata));
+controls.addEventListener("submit", (event) => event.preventDefault());
+controls.gain.addEventListener("input", paint);
+controls.addEventListener("change", ({ target }) => {
+  if (target === controls.gain) return writeUrl(view, controls);
+  if (target === controls.catalog) return go({ clockOffset: 0, event: null });
+  if (target !== controls.fiber) return load();
+  const fiber = fibers.find(({ id }) => id === Number(target.value));
+  go({ fiber, firstChannel: 0, stopChannel: fiber.channels });
+});
+document.querySelectorAll("[data-move]").forEach((button) => button.addEventListener("click", MOVES[button.dataset.move]));
+document.addEventListener("keydown", (event) => {
+  if (event.target.closest("input, select") || event.ctrlKey || event.metaKey || event.altKey) return;
+  MOVES[KEYS[event.key]]?.();
+});

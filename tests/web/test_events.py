@@ -1,0 +1,77 @@
+from dataclasses import fields
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from apps.catalogs.models import Catalog, Origin
+from apps.catalogs.storage import add_events, read_events
+from microseis.catalog.events import EventTable
+from microseis.times import NS_PER_S
+
+MIDNIGHT_NS = 1_704_067_200 * NS_PER_S  # 2024-01-01
+
+
+def new_catalog(stage, table, fibers=None):
+    catalog = Catalog.objects.create(stage=stage, name="Test", sensor="other")
+    add_events(catalog, table, fibers)
+    return catalog
+
+
+@pytest.fixture
+def catalog(stage):
+    times = MIDNIGHT_NS + np.array([0, 1, 2, 61, 600]) * NS_PER_S
+    depth_m = [100, np.nan, np.nan, np.nan, np.nan]
+    table = EventTable.of(times, magnitude=[-1, np.nan, 0.5, 0.5, -2], depth_m=depth_m)
+    return new_catalog(stage, table, [["A"], ["A", "B"], ["B"], [], ["A"]])
+
+
+values = st.none() | st.floats(allow_nan=False, allow_infinity=False)
+labels = st.text(st.characters(codec="utf-8", exclude_characters="\0"))
+rows = st.lists(st.tuples(st.integers(-(10**15), 4 * 10**15), labels, values, values), max_size=8)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(rows)
+def test_a_stored_table_comes_back_the_same(stage, rows):
+    time_us, ids, magnitude, east_m = (
+        zip(*sorted(rows, key=lambda r: r[0]), strict=True) if rows else [()] * 4
+    )
+    table = EventTable.of(
+        np.array(time_us, np.int64) * 1000, ids, magnitude=magnitude, east_m=east_m
+    )
+    _, stored = read_events(new_catalog(stage, table).events.all())
+    for column in fields(table):
+        np.testing.assert_array_equal(getattr(stored, column.name), getattr(table, column.name))
+
+
+def test_an_unknown_value_is_null_and_only_a_located_event_has_an_origin(api, catalog):
+    located, unlocated = api.results("events/")[:2]
+    assert (located["depth_m"], located["east_m"]) == (100, None)
+    assert (unlocated["depth_m"], unlocated["magnitude"]) == (None, None)
+    assert Origin.objects.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ({"min_magnitude": 0}, "34"),
+        ({"fiber": "B"}, "23"),
+        ({"start": "2024-01-01T00:00:01Z", "end": "2024-01-01T00:01:01Z"}, "23"),
+        ({"ordering": "-magnitude"}, "34152"),
+        ({"page_size": 2, "page": 2}, "34"),
+    ],
+)
+def test_filters_order_and_pages(api, catalog, query, expected):
+    assert "".join(event["event_id"] for event in api.results("events/", **query)) == expected
+
+
+def test_the_rate_counts_every_event_in_round_bins(api, catalog):
+    rate = api.get("events/rate/", {"catalog": catalog.pk, "bins": 10}).json()
+    assert rate["bin_s"] == 60
+    assert [(b["start"][11:16], b["count"]) for b in rate["bins"]] == [
+        ("00:00", 3),
+        ("00:01", 1),
+        ("00:10", 1),
+    ]
