@@ -1,0 +1,1 @@
+"""The operator's client. It uses the public REST API alone, and imports no Django."""

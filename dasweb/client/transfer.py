@@ -1,0 +1,50 @@
+"""Sending one file by tus."""
+
+import base64
+from collections.abc import Callable
+from pathlib import Path
+
+from dasweb.client.session import ApiError, Session
+from microseis.errors import InputError
+
+_PIECE_BYTES = 16 * 2**20
+_TUS = {"Tus-Resumable": "1.0.0"}
+
+
+def upload_file(
+    session: Session, stage_id: int, path: Path, name: str, on_offset: Callable[[int], None]
+) -> None:
+    """Goes on from wherever an earlier try stopped, in this process or another."""
+    status = path.stat()
+    # In milliseconds, as the browser has it, so either can finish what the other began.
+    fingerprint = f"modified-{status.st_mtime_ns // 1_000_000}"
+    metadata = {"stage": str(stage_id), "filename": name, "fingerprint": fingerprint}
+    pairs = (
+        f"{k} {base64.b64encode(v.encode(errors='replace')).decode()}" for k, v in metadata.items()
+    )
+    headers = _TUS | {"Upload-Length": str(status.st_size), "Upload-Metadata": ",".join(pairs)}
+    upload = session.patiently(lambda: session.once("POST", "uploads/", headers=headers)).json()
+    route, offset = f"uploads/{upload['id']}/", upload["received_bytes"]
+    with path.open("rb") as file:
+        while offset < status.st_size:
+            on_offset(offset)
+            file.seek(offset)
+            piece = file.read(min(_PIECE_BYTES, status.st_size - offset))
+            if not piece:
+                raise InputError("the file shrank while it was being sent")
+            offset = _send_piece(session, route, offset, piece)
+    on_offset(offset)
+
+
+def _send_piece(session: Session, route: str, offset: int, piece: bytes) -> int:
+    """Returns the server's offset afterwards."""
+    position = {"Upload-Offset": str(offset), "Content-Type": "application/offset+octet-stream"}
+    try:
+        answer = session.patiently(
+            lambda: session.once("PATCH", route, data=piece, headers=_TUS | position)
+        )
+    except ApiError as error:
+        if error.status != 409:
+            raise
+        answer = session.get(route)  # a part of the piece arrived before the connection dropped
+    return int(answer.headers["Upload-Offset"])

@@ -1,0 +1,107 @@
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from dasweb.client import stages
+from dasweb.client.session import ApiError, Session
+from dasweb.client.transfer import upload_file
+from microseis.errors import InputError
+from microseis.read import find_files, is_sidecar
+
+_FILE_REFUSED = (400, 413)
+
+
+@click.command("upload")
+@click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+@click.option("--url", required=True, envvar="DASWEB_URL", help="The server's address.")
+@click.option("--token", required=True, envvar="DASWEB_TOKEN", help="Or set DASWEB_TOKEN.")
+@click.option("--site", "site_file", required=True, type=click.Path(path_type=Path))
+@click.option("--stage", "stage_name", required=True, help="The stage's name.")
+@click.option("--project", help="[default: the one with this site, or a new one named after it]")
+@click.option("--update-site", is_flag=True, help="Overwrite what differs from the site file.")
+@click.option("--detector", help="[default: the site's default]")
+@click.option("--wait", is_flag=True, help="Follow the processing to its end.")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write events.csv and picks.csv here. Implies --wait.",
+)
+@click.option("--patience", default=600.0, show_default=True, help="Seconds to outlast an outage.")
+def command(
+    paths: tuple[Path, ...],
+    url: str,
+    token: str,
+    site_file: Path,
+    stage_name: str,
+    project: str | None,
+    update_site: bool,
+    detector: str | None,
+    wait: bool,
+    out: Path | None,
+    patience: float,
+) -> None:
+    """Upload recordings to a stage and process it. Run it again to resume."""
+    files = _named_files(paths)
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+    session = Session(url, token, patience, _say)
+    site = stages.ensure_site(session, site_file, project, update_site)
+    for difference in site["kept"]:
+        _say(f"{difference} Pass --update-site to overwrite it.")
+    stage = session.find_or_create("stages/", site=site["id"], name=stage_name)
+    _send_all(session, stage["id"], files)
+    run = stages.start_run(session, stage["id"], {"detector": detector} if detector else {})
+    click.echo(f"{session.site_url}/stages/{stage['id']}/")
+    if wait or out:
+        _wait_for(session, run["job"])
+    if out:
+        for path in stages.save_results(session, run["id"], out):
+            click.echo(path)
+
+
+def _named_files(paths: tuple[Path, ...]) -> dict[Path, str]:
+    """Each is named from the given folder down, as a browser names the files of a dropped one."""
+    files = {
+        file: file.relative_to(given.parent).as_posix()
+        for given in (Path(path.resolve() if path.is_dir() else path) for path in paths)
+        for file in find_files([given])
+        if not is_sidecar(file.name)
+    }
+    if not files:
+        raise InputError(f"There are no recordings in {', '.join(map(str, paths))}.")
+    return files
+
+
+def _send_all(session: Session, stage_id: int, files: dict[Path, str]) -> None:
+    sizes = {path: path.stat().st_size if path.exists() else 0 for path in files}
+    with tqdm(total=sum(sizes.values()), desc="Uploading", unit="B", unit_scale=True) as bar:
+        before = 0
+        for path, name in files.items():
+            try:
+                upload_file(session, stage_id, path, name, partial(_advance, bar, before))
+            except (InputError, OSError) as error:
+                if isinstance(error, ApiError) and error.status not in _FILE_REFUSED:
+                    raise
+                _say(f"Left out {name}: {error}")
+            before += sizes[path]
+
+
+def _advance(bar: "tqdm[Any]", before: int, position: int) -> None:
+    bar.update(before + position - bar.n)
+
+
+def _wait_for(session: Session, job_id: int) -> None:
+    with tqdm(total=100, desc="Processing", bar_format="{l_bar}{bar}| {elapsed}") as bar:
+        job = stages.follow_job(
+            session, job_id, lambda job: _advance(bar, 0, round(100 * job["progress"])), _say
+        )
+    if job["status"] != "succeeded":
+        raise InputError(f"The processing ended as {job['status']}. {job['error']}")
+
+
+def _say(message: str) -> None:
+    tqdm.write(message, file=sys.stderr)
