@@ -1,5 +1,6 @@
 """Takes the mapped columns from a table's rows, and rejects rows of the wrong width."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -13,6 +14,7 @@ from microseis.tables.layout import Layout, is_filler
 from microseis.tables.matching import is_value
 from microseis.tables.result import Rejected
 
+_REMARK = re.compile(r"# |\s*(total|sum|mean|average|min|max)s?:?\s*$", re.IGNORECASE)
 _ROWS_AT_ONCE = 500  # few enough to stay in the cache, and to spare the garbage collector
 
 
@@ -47,8 +49,8 @@ def _whole_rows(layout: Layout, rejected: list[Rejected]) -> Iterator[Row]:
             continue
         if not cells[0].lstrip()[:1].isalnum() and is_filler(cells):
             continue
-        if cells[0].startswith("# "):
-            rejected.append(Rejected(line, "it is a comment"))
+        if _REMARK.match(cells[0]):
+            rejected.append(Rejected(line, "it is a comment or a summary"))
         elif len(cells) == width:
             yield line, cells
         elif len(cells) >= least and (ends_in_words or not "".join(cells[width:]).strip()):

@@ -77,12 +77,15 @@ def _typical(reading: Reading, role: str) -> float:
 
 
 def _prefers_degrees(reading: Reading) -> bool:
-    """Degrees place a table on the site's map for certain; without a map, metres are of more use."""
+    """Degrees place a table on the site's map for certain. Without a map, metres serve better."""
     if not len(reading.known("east")) or not len(reading.known("north")):
         return True
     mapping = reading.mapping
     is_placed = mapping.crs or mapping.origin_east_m or mapping.origin_north_m
-    return bool(reading.frame.crs and not is_placed and len(reading.known("latitude")))
+    is_vague = not is_on_map(reading) and not reading.stated_unit("east")
+    return bool(
+        (reading.frame.crs or is_vague) and not is_placed and len(reading.known("latitude"))
+    )
 
 
 def _source_crs(reading: Reading) -> str | None:
@@ -111,13 +114,16 @@ def _ask_if_degrees(reading: Reading) -> None:
 
 def _metres(reading: Reading, role: str) -> Floats:
     crs = reading.mapping.crs
-    if crs and not reading.stated_unit(role) and not reading.mapping.length_unit:
+    is_bare = not reading.stated_unit(role) and not reading.mapping.length_unit
+    if is_bare and not crs and is_on_map(reading) and reading.stated_unit("depth") == "km":
+        reading.assume("The map coordinates state no unit, and are taken as metres.")
+        reading.settle(length_unit="m")
+    if is_bare and crs:
         size = metres_per_unit(crs)
         unit = min(UNITS["length"], key=lambda name: abs(UNITS["length"][name].size - size))
         return reading.converted(role, reading.settle_unit(role, unit))
-    chosen = role in reading.mapping.units and reading.mapping.units[role] == "ft"
     unit = length_unit(reading, role)
-    if unit == "ft" and is_on_map(reading) and not chosen:
+    if unit == "ft" and is_on_map(reading) and role not in reading.chosen_units:
         # The two feet differ by 2 parts in a million, which is metres on a map.
         unit = "ft" if crs and metres_per_unit(crs) == UNITS["length"]["ft"].size else "usft"
         reading.assume(f"Map coordinates in feet are taken as {reading.settle_unit(role, unit)}.")

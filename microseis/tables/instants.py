@@ -9,7 +9,7 @@ from microseis.errors import InputError
 from microseis.tables.dates import days_from_columns, days_from_stamps
 from microseis.tables.labels import words_of
 from microseis.tables.matching import content_of
-from microseis.tables.numbers import Floats
+from microseis.tables.numbers import Cells, Floats
 from microseis.tables.reading import Mask, Reading
 from microseis.tables.stamps import ABSENT, Ints, Stamps, parse_stamps
 from microseis.tables.units import UNITS
@@ -55,17 +55,23 @@ def _has_date(reading: Reading) -> bool:
 
 
 def _is_count(reading: Reading) -> bool:
-    """Whether the time is a plain number. Beside a date, six digits are a clock: 135855.2."""
-    if _content(reading, "time") != "number":
+    return _content(reading, "time") == "number" and not _is_packed_clock(reading)
+
+
+def _is_packed_clock(reading: Reading) -> bool:
+    """Beside a date, 135855.2 is a clock time. Six digits are too many for seconds of a day."""
+    if not _has_date(reading) or _content(reading, "time") != "number":
         return False
-    is_clock = all(
-        re.fullmatch(r"[0-2]\d[0-5]\d[0-6]\d([.,]\d*)?", c) for c in reading.cells("time")
-    )
-    return not (is_clock and _has_date(reading)) or "time" in reading.mapping.units
+    long = [cell for cell in reading.cells("time") if re.match(r"\d{6}\b", cell)]
+    clocks = sum(bool(re.match(r"[0-2]\d[0-5]\d[0-5]", cell)) for cell in long)
+    return clocks > 0.95 * len(long) and not reading.stated_unit("time")
 
 
 def _from_stamps(reading: Reading) -> Ints:
-    stamps = _parse(reading, "time")
+    cells = reading.cells("time")
+    if _is_packed_clock(reading):  # spreadsheets drop the zeros before the hour
+        cells = np.array([re.sub(r"^\d+", lambda n: n[0].zfill(6), cell) for cell in cells], object)
+    stamps = _parse(reading, "time", cells)
     timed = stamps.clock_ns != ABSENT
     if timed.any():
         reading.reject(~timed, "has no time of day", "time")
@@ -77,8 +83,8 @@ def _from_stamps(reading: Reading) -> Ints:
     return _to_utc(reading, wall_ns, stamps.utc_offset_s)
 
 
-def _parse(reading: Reading, role: str) -> Stamps:
-    stamps = parse_stamps(reading.cells(role))
+def _parse(reading: Reading, role: str, cells: Cells) -> Stamps:
+    stamps = parse_stamps(cells)
     reading.reject(~stamps.readable, "is not a valid date or time", role)
     return stamps
 
@@ -131,7 +137,7 @@ def _on_their_days(reading: Reading, clock_ns: Ints) -> Ints:
 def _days_of_date_column(reading: Reading) -> Ints:
     cells = reading.cells("date")
     if not any(re.fullmatch(r"[345]\d{4}([.,]0+)?", cell) for cell in cells[:20]):
-        return days_from_stamps(reading, _parse(reading, "date").parts, "date")
+        return days_from_stamps(reading, _parse(reading, "date", cells).parts, "date")
     zero, first, last = _CALENDARS["excel days"]
     counts = reading.numbers("date")
     reading.reject(~((counts >= first) & (counts <= last)), "is not a valid date", "date")

@@ -16,6 +16,13 @@ _FILLERS = re.compile(
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _GLUED_UNIT = re.compile(r"\b(m|ft|km)(asl|amsl|bsl|ss|r?kb|tvd|tvdss|md)\b")
 _ALL_UNITS = {word for spellings in SPELLINGS.values() for word in spellings}
+_OFTEN_QUALIFIED = ("east", "north", "depth", "longitude", "latitude", "magnitude")
+_OTHER_QUANTITY = re.compile(
+    r"e$|err|unc|s[dt]|sig|var|cov|res|rms|min|max|lo$|low|hi|up|diff|delta|shift|corr|typ|fix|flag"
+    r"|qual|n$|ns[ta]|num|count|cat|class|sour|auth|meth|meas|md|amp|snr|comp|vel|acc|bot|base"
+    r"|well|perf|bit|total|water|rcv|rec|sta|ray|slip|dist|az|dip|axis|eig|ref|ground|surf|top|kb"
+    r"|.*err|d$|hole|fib|along|ind|cell|node|grid|pix|cour|[ps]$"
+)
 _LONGEST_HEADER = 120
 
 
@@ -42,7 +49,20 @@ def match_role(header: str, role: Role) -> Match | None:
     for rank, pattern in enumerate(role.names.split()):
         if any(re.fullmatch(pattern, key) for key in spellings):
             return Match(rank, unit)
-    return _match_glued(header, role)
+    return _match_glued(header, role) or _match_end_word(header, role)
+
+
+def _match_end_word(header: str, role: Role) -> Match | None:
+    """For a name with a prefix or suffix of the author's own, such as QC_X or Depth_NLL."""
+    words, unit = _split_unit(words_of(header), role.quantity)
+    if role.name not in _OFTEN_QUALIFIED or not words:
+        return None
+    for rank, pattern in enumerate(patterns := role.names.split(), start=len(patterns)):
+        for name, others in ((words[0], words[1:]), (words[-1], words[:-1])):
+            is_telling = (len(name) > 2 or name in "xyz") and re.fullmatch(pattern, name)
+            if is_telling and not any(map(_OTHER_QUANTITY.match, others)):
+                return Match(rank, unit)
+    return None
 
 
 def _match_glued(header: str, role: Role) -> Match | None:

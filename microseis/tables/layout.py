@@ -5,18 +5,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 from microseis.tables.formats.page import Page, Row
 from microseis.tables.labels import is_unit, match_role
 from microseis.tables.matching import is_value, match_columns
-from microseis.tables.roles import ROLES, Kind
+from microseis.tables.roles import ROLES, TIME_ROLES, Kind
 from microseis.tables.spaced_header import align, regroup
 
 _HEAD_ROWS = 400
 _SAMPLE_ROWS = 60
 _MAX_HEADER_ROWS = 3
 _MAX_COLUMNS = 1000
-_RULE = re.compile(r"[-=_*+#|:~\s]*")
+_LONGEST_CELL = 200
+_TIME_ROLES = {role.name for role in TIME_ROLES}
+_RULE = re.compile(r"[-=_*+#|:~`\s]*")
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def find_layout(page: Page, kind: Kind, header_row: int | None) -> Layout | None
     """The reading of the page's top that names most of the kind's roles. None if it is empty."""
     filled = (row for row in page.rows() if not is_filler(row[1]))
     head = [
-        (line, [cell.strip() for cell in cells[:_MAX_COLUMNS]])
+        (line, [cell.strip()[:_LONGEST_CELL] for cell in cells[:_MAX_COLUMNS]])
         for line, cells in islice(filled, _HEAD_ROWS + (header_row or 0))
     ]
     if page.headers:
@@ -60,15 +63,30 @@ def find_layout(page: Page, kind: Kind, header_row: int | None) -> Layout | None
     return replace(best, notes="\n".join(above))
 
 
-def merit(layout: Layout, kind: Kind) -> tuple[int, bool, bool, int]:
-    """Roles found; then whether the rows fit the header, there is one, and it has many names."""
-    columns = layout.sample_columns()
-    found = [header for header in match_columns(kind, columns, {}).values() if header]
-    named = sum(not layout.samples or any(columns[header]) for header in found)
-    fits = not layout.by_position and _usual_width(layout.samples) <= len(layout.headers)
+class Merit(NamedTuple):
+    """Why one layout beats another, weightiest first."""
+
+    quantities: int  # the time counts once, however many columns it is cut into
+    fits: bool  # no row of the usual width outruns the header
+    has_header: bool
+    is_separated: bool  # header and rows share a separator
+    roles: int
+    values: int  # in the first row
+
+
+def merit(layout: Layout, kind: Kind) -> Merit:
+    columns, width = layout.sample_columns(), _usual_width(layout.samples)
+    matched = match_columns(kind, columns, {}).items()
+    roles = {r for r, header in matched if header and (any(columns[header]) or not layout.samples)}
     values = sum(map(is_value, layout.samples[0])) if layout.samples else 0
-    is_header = layout.header_row > 0 and (values > 0 or named > 0)
-    return named, fits, is_header, values
+    return Merit(
+        quantities=len(roles - _TIME_ROLES) + bool(roles & _TIME_ROLES),
+        fits=not layout.by_position and width <= len(layout.headers),
+        has_header=layout.header_row > 0 and bool(values or roles),
+        is_separated=bool(layout.page.separator and layout.header_row and width > 1),
+        roles=len(roles),
+        values=values,
+    )
 
 
 def _layouts(page: Page, head: list[Row], kind: Kind, header_row: int | None) -> Iterator[Layout]:
@@ -101,15 +119,31 @@ def _with_header(page: Page, header: list[Row], body: list[Row]) -> Layout | Non
         for index, (line, cells) in enumerate(header):
             text = page.spaced_lines[line - 1]
             names = cells if len(cells) == width and cells[0] != "#" else regroup(text, width)
+            names = names or (cells if _ends_in_free_text(samples, len(cells)) else None)
             by_position |= names is None
             rows[index] = names or align(text, below, width) or []
     if not all(rows) or (len(rows) > 1 and _is_title(rows[0], samples)):
         return None
+    rows[1:] = [[*map(_as_remark, row)] if _is_unit_row(row) else row for row in rows[1:]]
     names = [" ".join(" ".join(parts).split()) for parts in zip_longest(*rows, fillvalue="")]
     names[0] = names[0].lstrip("#%! ") or names[0]
     if page.sheet is not None:  # a sheet's rows end at their last filled cell
         names += [""] * (max(map(len, samples), default=0) - len(names))
     return Layout(page, _distinct(names), header[0][0], header[-1][0], samples, "", by_position)
+
+
+def _ends_in_free_text(samples: list[list[str]], width: int) -> bool:
+    """Whether rows of spaced text run past this width only because their last cell has words."""
+    rows = [row for row in samples if len(row) >= width]
+    have_values = all(2 * sum(map(is_value, row[:width])) >= width for row in rows)
+    return bool(rows) and have_values and not any(is_value(row[width - 1]) for row in rows)
+
+
+def _as_remark(unit: str) -> str:
+    """A unit from its own row joins the name above it in brackets."""
+    if not unit.strip("-#"):
+        return ""
+    return unit if re.search(r"[][()]", unit) else f"({unit.lstrip('#% ')})"
 
 
 def _headerless(page: Page, head: list[Row], is_label: list[bool]) -> Layout:

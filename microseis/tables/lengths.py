@@ -16,6 +16,8 @@ _MENTIONS = {
 # Few wells reach these depths in metres, and most do in feet.
 _DEEPEST_LIKELY_M = {"depth": 5000, "md": 7000}
 _SHALLOWEST_LIKELY_M = 30  # for events and layers; less suggests kilometres
+_WIDEST_LIKELY_KM = 50
+_POLE_M = 1.001e7
 _DEEPEST_EARTHQUAKE_KM = 700
 
 
@@ -23,7 +25,9 @@ def read_length(reading: Reading, role: str) -> Floats:
     """The column in metres; all NaN if it is unmapped or empty."""
     if not len(reading.known(role)):
         return reading.numbers(role)
-    return reading.converted(role, length_unit(reading, role))
+    metres = reading.converted(role, length_unit(reading, role))
+    reading.reject(np.abs(metres) > _POLE_M, "is too large for a length on Earth", role)
+    return metres
 
 
 def length_unit(reading: Reading, role: str) -> str:
@@ -72,12 +76,16 @@ def _hinted_unit(reading: Reading) -> tuple[str, str]:
     noted = [unit for unit, pattern in _MENTIONS.items() if re.search(pattern, notes, re.I)]
     if len(noted) == 1:
         return noted[0], ", which the text above the rows names"
-    depths = np.abs(reading.known("depth"))
-    is_earthquakes = reading.kind == "events" and reading.has("latitude")
-    if is_earthquakes and not reading.has("east") and len(depths):
-        if np.median(depths) < 100 and depths.max() < _DEEPEST_EARTHQUAKE_KM:
-            return "km", ", as is usual beside latitude and longitude"
+    if _looks_like_earthquake_depths(reading):
+        return "km", ", as is usual beside latitude and longitude"
     return "m", ""
+
+
+def _looks_like_earthquake_depths(reading: Reading) -> bool:
+    depths = np.abs(reading.known("depth"))
+    if reading.kind != "events" or not reading.has("latitude") or reading.has("east"):
+        return False
+    return bool(len(depths) and np.median(depths) < 100 and depths.max() < _DEEPEST_EARTHQUAKE_KM)
 
 
 def _doubt(reading: Reading, unit: str, hinted: bool) -> str | None:
@@ -85,6 +93,10 @@ def _doubt(reading: Reading, unit: str, hinted: bool) -> str | None:
     bare = _bare_roles(reading)
     if unit != "m" and "east" in bare and _looks_like_utm_metres(reading):
         return f"The table names {unit}, but these look like UTM metres."
+    if unit == "km" and "east" in bare and np.abs(reading.known("east")).max() > _WIDEST_LIKELY_KM:
+        return "The table names km, but these look like metres."
+    if unit == "m" and "north" in bare and np.median(reading.known("north")) > _POLE_M:
+        return "The northings are too large for metres."
     for role in (role for role in _DEEPEST_LIKELY_M if role in bare):
         size = np.percentile(np.abs(reading.known(role)), 90)
         if not hinted and size > _DEEPEST_LIKELY_M[role]:
@@ -100,4 +112,4 @@ def _doubt(reading: Reading, unit: str, hinted: bool) -> str | None:
 
 def _looks_like_utm_metres(reading: Reading) -> bool:
     east, north = reading.known("east"), reading.known("north")
-    return bool(len(north) and 1.6e5 < np.median(east) < 8.4e5 and 1e6 < np.median(north) < 1e7)
+    return bool(len(north) and 1.6e5 < np.median(east) < 8.4e5 and 1e6 < np.median(north) < _POLE_M)

@@ -14,6 +14,8 @@ Samples = Mapping[str, list[str]]  # the first cells under each header
 Columns = dict[str, str | None]  # the header of each role
 
 _TIME = {role.name: role for role in TIME_ROLES}
+# Beside a departure, a surveyor's "latitude" is the offset to the north.
+_DEPARTURE = Role("east", "Departure", "departure", "length")
 _CALENDAR = ("year", "month", "day", "day_of_year")
 _CLOCK = ("hour", "minute", "second")
 # Among columns of times, by preference. What is left ranks between the last two.
@@ -41,6 +43,8 @@ def match_columns(kind: Kind, samples: Samples, given: Mapping[str, str | None])
         header = columns.get(pair[0])
         if header and len(header) == 1 and not columns.get(pair[1]) and pair[0] not in given:
             columns[pair[0]] = None
+    if match_role(columns.get("east") or "", _DEPARTURE) and not columns["north"]:
+        columns["north"], columns["latitude"] = columns["latitude"], None
     if kind == "channels" and not columns["channel"] and "channel" not in given:
         columns["channel"] = _leading_counter(samples, columns)
     if kind == "pumping" and "time" not in given:
@@ -56,7 +60,7 @@ def _assign(role: Role, samples: Samples, columns: Columns) -> None:
 
 def candidates(role: Role, samples: Samples) -> list[str]:
     """The headers that name this role, best first. An empty column comes after filled ones."""
-    ranked = []
+    ranked: list[tuple[bool, int, int, str]] = []
     for header, cells in samples.items():
         if match := match_role(header, role):
             filled = [cell for cell in cells if not is_blank(cell)]
@@ -94,7 +98,9 @@ def _content(cell: str) -> str | None:
         return "stamp" if not cell.isdigit() or cell[:2] in ("19", "20") else "number"
     if abs(parse_number(cell, ".")) < float("inf") or abs(parse_number(cell, ",")) < float("inf"):
         return "number"
-    return shape and ("date" if shape.has_date else "clock")
+    if shape is None:
+        return None
+    return "date" if shape.has_date else "clock"
 
 
 def _match_time(samples: Samples, columns: Columns) -> None:
@@ -103,15 +109,15 @@ def _match_time(samples: Samples, columns: Columns) -> None:
     if "time" not in columns:
         columns["time"] = _best_time(samples, contents, columns)
     time = columns["time"]
-    if not time:
-        for name in _CLOCK:
-            _assign(_TIME[name], samples, columns)
-    elif contents.get(time) in ("stamp", "clock") and not _has_part(samples[time], "second"):
-        _assign(_TIME["second"], samples, columns)
     if contents.get(time or "") != "stamp":
         _match_date(samples, contents, columns)
     elif not _has_part(samples[time or ""], "year"):
         _assign(_TIME["year"], samples, columns)
+    if not time:  # after the date, because of two columns named mm the first is the month
+        for name in _CLOCK:
+            _assign(_TIME[name], samples, columns)
+    elif contents.get(time) in ("stamp", "clock") and not _has_part(samples[time], "second"):
+        _assign(_TIME["second"], samples, columns)
     if _is_in_whole_seconds(samples, columns):
         _assign(_TIME["time_offset"], samples, columns)
     _assign(_TIME["time_zone"], samples, columns)
@@ -122,8 +128,9 @@ def _match_time(samples: Samples, columns: Columns) -> None:
 def _best_time(samples: Samples, contents: Columns, columns: Columns) -> str | None:
     free = {h: cells for h, cells in samples.items() if h not in columns.values()}
     spelled = [h for h in free if contents[h] in ("stamp", "clock")]
-    timed = [h for h in spelled if not _is_midnights(samples[h])]
     has_parts = all(columns.get(n) or candidates(_TIME[n], free) for n in ("hour", "minute"))
+    has_clock = has_parts or "clock" in contents.values()
+    timed = [h for h in spelled if not (has_clock and _is_midnights(samples[h]))]
     best = min(timed, key=lambda h: (_time_rank(h), contents[h] != "stamp"), default=None)
     if has_parts and (best is None or _time_rank(best) > len(_TIME_NAMES)):
         return None
@@ -174,7 +181,7 @@ def _is_in_whole_seconds(samples: Samples, columns: Columns) -> bool:
 
 def _take_time_beside_curve(samples: Samples, columns: Columns) -> None:
     """Where each curve has its own column of times, that column stands just before it."""
-    curve, time = columns["rate"] or columns["pressure"], columns["time"]
+    curve, time = columns["rate"] or columns["pressure"] or "", columns["time"] or ""
     if curve in samples and time in samples:
         before = list(samples)[: list(samples).index(curve)]
         name = re.sub(r"[\d\s]|\(column.*", "", time)

@@ -1,6 +1,7 @@
 """Cells as numbers: decimal marks, digit groups, compass letters and marks for unknown."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -18,16 +19,20 @@ _SENTINELS += [-12345, -32768, 9999, 9999.9, 9999.99, 99999, 999999, 1e6, 999999
 _HUGE = 1e20  # fill values such as 1e30 and 9.97e36
 
 _NUMBER_LIKE = re.compile(
-    r"[NSEW]?\s?[-+−–]?[.,]?\d[\d.,'’°′″\"\s]*([eEdD][-+]?\d+)?\s?[NSEW]?", re.UNICODE
+    r"[NSEW]?\s?[-+−–]?[.,]?\d[\d.,'’°\u2032\u2033\"\s]*([eEdD][-+]?\d+)?\s?[NSEW]?"
 )
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}'’\s]\d{{3}})+(\{mark}\d*)?")
     for mark, other in (".,", ",.")
 }
+_PLAIN_SIGNS = str.maketrans("−–d", "--e")  # Fortran writes 1d3
+_ACCOUNTING_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+−]?(?:\d*|\d{1,3}(?:[.,'’\s]\d{3})+)([.,])\d+(?:[eE][-+]?\d+)?")
-_COMPASS = re.compile(r"([NSEW]?)\s*([\d.,]+(?:[°'′\":\s]+[\d.,]+){0,2})[°'′″\"\s]*([NSEW]?)")
+_COMPASS = re.compile(
+    r"([NSEW]?)\s*([\d.,]+(?:[°'\u2032\":\s]+[\d.,]+){0,2})[°'\u2032\u2033\"\s]*([NSEW]?)"
+)
 
 
 def is_blank(cell: str) -> bool:
@@ -35,21 +40,30 @@ def is_blank(cell: str) -> bool:
 
 
 def looks_numeric(cell: str) -> bool:
-    return _NUMBER_LIKE.fullmatch(cell) is not None and not re.fullmatch(r"[NSEW]\d", cell)
+    number = _ACCOUNTING_MINUS.sub(r"\1\2", split_suffix(cell)[0])
+    return _NUMBER_LIKE.fullmatch(number) is not None and not re.fullmatch(r"[NSEW]\d", cell)
+
+
+def split_suffix(cell: str) -> tuple[str, str]:
+    """Parts "12.5 ft" into the number and the word after it."""
+    match = re.fullmatch(r"([-+−]?[\d.,]+)( ?(?![eEdD][-+]?\d)[a-zA-Zµ][a-zA-Z/3³]*)", cell)
+    return (match[1], match[2]) if match else (cell, "")
 
 
 def decimal_mark_of(cells: Iterable[str]) -> str | None:
     """The mark that most cells prove. "1,234" proves nothing: it is a number either way."""
     votes = {".": 0, ",": 0}
-    for cell in cells:
+    for cell in (split_suffix(cell)[0] for cell in cells):
         if (match := _DECIMAL.fullmatch(cell)) and not _EITHER_WAY.fullmatch(cell):
             mark = match[1]
             votes[mark if cell.count(mark) == 1 else ",."[mark == ","]] += 1
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
-def reads_either_way(cell: str) -> bool:
-    return _EITHER_WAY.fullmatch(cell) is not None
+def read_either_way(cells: Cells, mark_pattern: str) -> NDArray[np.bool_]:
+    """Which cells have such a mark where it may be decimal or may part thousands."""
+    pattern = re.compile(rf"[-+−]?[1-9]\d{{0,2}}{mark_pattern}\d{{3}}(?![\d.,eE])")
+    return np.array([pattern.match(cell) is not None for cell in cells], dtype=bool)
 
 
 def parse_numbers(cells: Cells, mark: str, compass: str = "") -> tuple[Floats, NDArray[np.bool_]]:
@@ -81,7 +95,8 @@ def parse_number(cell: str, mark: str, compass: str = "") -> float:
     """NaN for a blank, and infinity for what is not a number."""
     if is_blank(cell):
         return np.nan
-    text = cell.lower().replace("−", "-").replace("–", "-").replace("d", "e")
+    text = unicodedata.normalize("NFKC", cell).lower().translate(_PLAIN_SIGNS)
+    text = _ACCOUNTING_MINUS.sub(r"-\1\2", text)
     if _GROUPED[mark].fullmatch(text):
         text = re.sub(rf"[^-\d{mark}]", "", text)
     if (mark == "." or "." not in text) and _PLAIN.fullmatch(text := text.replace(mark, ".")):
@@ -112,7 +127,7 @@ def find_sentinels(values: Floats) -> NDArray[np.bool_]:
     """
     suspect = np.isin(values, _SENTINELS)
     found = np.abs(values) > _HUGE
-    others = values[~suspect & ~found & np.isfinite(values)]
+    others = values[~suspect & ~found & np.isfinite(values) & (values != 0)]  # 0 can be a mark too
     if not len(others):
         return found | suspect
     for sentinel in np.unique(values[suspect]):

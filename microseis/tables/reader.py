@@ -61,7 +61,7 @@ def _read(
         sample_rows=tuple(zip(*layout.sample_columns().values(), strict=True))[:_PREVIEW_ROWS],
         assumptions=(*reading.assumptions, *_remarks_on_columns(reading)),
         questions=tuple(reading.questions),
-        rejected=tuple(sorted(reading.rejected)),
+        rejected=tuple(reading.rejected()),
         header_row=layout.header_row,
         sheets=sheets,
         stages=tuple(read_stages(reading)) if kind == "events" and reading.has("stage") else None,
@@ -131,8 +131,8 @@ def _ask_if_nothing_was_read(reading: Reading) -> None:
     """A catalog may have no events, but a table whose every row fails is being misread."""
     if reading.kept.any() or reading.questions:
         return
-    if reading.rejected:
-        line, reason = min(reading.rejected)
+    if rejected := reading.rejected():
+        line, reason = rejected[0]
         sentence = f"No row can be read; on line {line}, {reason}. Are the columns the right ones?"
         reading.ask("columns", sentence)
     elif reading.kind != "events":

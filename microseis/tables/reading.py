@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,12 @@ _COUNTS = ("channel", "time", "time_offset")  # these pass through 9999 as throu
 _CELLS_AS_EVIDENCE = 2000
 
 
+class _Fault(NamedTuple):
+    rows: Mask
+    reason: str | None  # None for rows that are dropped without being faulty
+    role: str | None
+
+
 class Reading:
     """After `ask`, work goes on with a stand-in, so that all questions are put at once."""
 
@@ -37,13 +43,15 @@ class Reading:
         frame: SiteFrame | None,
         well: WellPath | None,
     ) -> None:
-        self.kind, self.layout, self.mapping, self.well = kind, layout, mapping, well
+        self.kind, self.layout, self.well = kind, layout, well
+        self.mapping = mapping  # grows with each finding
+        self.chosen_units = mapping.units
         self.frame = frame or SiteFrame()
         self.roles = {role.name: role for role in ROLES[kind]}
         self.assumptions = list(layout.page.assumptions)
         self.questions: list[Question] = []
         self._body = read_body(layout, [h for h in mapping.columns.values() if h in layout.headers])
-        self.rejected = self._body.rejected
+        self._faults: list[_Fault] = []
         self.kept: Mask = np.ones(len(self._body.lines), dtype=bool)
         self._numbers: dict[str, Floats] = {}
 
@@ -65,7 +73,13 @@ class Reading:
         return unit
 
     def leave_out(self, *roles: str) -> None:
+        """Unmaps columns, and takes back the rows that only their cells had cost."""
         self.settle(columns=self.mapping.columns | dict.fromkeys(roles))
+        self._numbers = {role: v for role, v in self._numbers.items() if role not in roles}
+        self._faults = [fault for fault in self._faults if fault.role not in roles]
+        self.kept = np.ones(len(self), dtype=bool)
+        for fault in self._faults:
+            self.kept &= ~fault.rows
 
     def assume(self, sentence: str) -> None:
         if sentence not in self.assumptions:
@@ -86,15 +100,27 @@ class Reading:
                 self.ask_column(role)
         return self.has(*roles)
 
-    def reject(self, rows: Mask, reason: str, role: str | None = None) -> None:
+    def reject(self, rows: Mask, reason: str | None, role: str | None = None) -> None:
         """Drops rows. With a role, the reason follows its header and the row's cell."""
-        for row in np.flatnonzero(rows & self.kept):
-            said = reason
-            if role:
-                cell = self.cells(role)[row][:60]
-                said = f"{self.header(role)} " + (f"{cell!r} {reason}" if cell else "is empty")
-            self.rejected.append(Rejected(int(self._body.lines[row]), said))
-        self.kept &= ~rows
+        if rows.any():
+            self._faults.append(_Fault(rows, reason, role))
+            self.kept = self.kept & ~rows
+
+    def rejected(self) -> list[Rejected]:
+        """Each rejected row in the table's order, with the first fault that was found in it."""
+        listed, seen = list(self._body.rejected), np.zeros(len(self), dtype=bool)
+        for rows, reason, role in self._faults:
+            if reason:
+                found = np.flatnonzero(rows & ~seen).tolist()
+                listed += [self._describe(row, reason, role) for row in found]
+            seen |= rows
+        return sorted(listed)
+
+    def _describe(self, row: int, reason: str, role: str | None) -> Rejected:
+        if role:
+            cell = self.cells(role)[row][:60]
+            reason = f"{self.header(role)} " + (f"{cell!r} {reason}" if cell else "is empty")
+        return Rejected(int(self._body.lines[row]), reason)
 
     def cells(self, role: str) -> Cells:
         return (
@@ -123,7 +149,7 @@ class Reading:
         header, meaning = self.header(role), self.roles[role]
         match = match_role(header, meaning)
         unit = match.unit if match else unit_in(header, meaning.quantity)
-        if unit := self.mapping.units.get(role, unit):
+        if unit := self.mapping.units.get(role, self._unit_in_cells(role)[1] or unit):
             return self.settle_unit(role, unit)
         answered = meaning.quantity == "length" and self.mapping.length_unit
         if match and not answered and (remark := unknown_remark(header, meaning)):
@@ -137,8 +163,17 @@ class Reading:
     def converted(self, role: str, unit: str) -> Floats:
         return UNITS[self.roles[role].quantity or ""][unit].convert(self.numbers(role))
 
+    def _unit_in_cells(self, role: str) -> tuple[str, str | None]:
+        """The suffix of cells such as "12.5 ft", and the unit that it spells."""
+        first = next((cell for cell in self.cells(role)[:50] if not numbers.is_blank(cell)), "")
+        suffix = numbers.split_suffix(first)[1]
+        unit = unit_in(f"number {suffix}", self.roles[role].quantity)
+        return (suffix, unit) if unit else ("", None)
+
     def _parse(self, role: str) -> Floats:
         cells, marks = self.cells(role), self.mapping.missing_values
+        if suffix := self._unit_in_cells(role)[0]:
+            cells = np.array([cell.removesuffix(suffix) for cell in cells], dtype=object)
         values, unreadable = numbers.parse_numbers(cells, self._mark, _COMPASS.get(role, ""))
         if marks is not None:
             marked_values = [numbers.parse_number(str(mark), ".") for mark in marks]
@@ -166,13 +201,13 @@ class Reading:
         spread = chain.from_iterable(self.cells(role)[::step] for role in roles)
         mark = numbers.decimal_mark_of(spread)
         mark = mark or numbers.decimal_mark_of(chain.from_iterable(self.layout.samples))
+        # Semicolons are the mark of a locale where a point can part thousands.
+        doubted = "[.,]" if self.layout.page.separator == ";" else ","
         for role in [] if mark else roles:
-            rows = np.array(["," in c and numbers.reads_either_way(c) for c in self.cells(role)])
+            rows = numbers.read_either_way(self.cells(role), doubted)
             if rows.any():
-                sentence = f"Is the comma of {self.example(role, rows)} a decimal mark?"
-                self.ask(
-                    "decimal_mark", f"{sentence} Choose the point if it parts thousands.", ".,"
-                )
+                sentence = f"{self.example(role, rows)} reads two ways. Which is the decimal mark?"
+                self.ask("decimal_mark", sentence, ".,")
                 return None
         return mark or "."
 

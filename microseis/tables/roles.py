@@ -31,7 +31,7 @@ TIME_ROLES = (
         r" date|time(since|from|after).*|(seconds|minutes|hours|days)((since|from|after).*)?",
         "time",
     ),
-    Role("date", "Date", "date|yyyymmdd|ymd"),
+    Role("date", "Date", "date|datum|fecha|(yy)?yymmdd|ymd"),
     Role("year", "Year", "year|yr|yyyy|yy|jahr|annee|ano"),
     Role("month", "Month", "month|mon|mo|mth|monat|mois|mes mm"),
     Role("day", "Day", "day|dy|dd|da|dom|tag|jour|dia"),
@@ -52,14 +52,14 @@ TIME_ROLES = (
 _EAST = Role(
     "east",
     "East",
-    "x?eastings?x?|utm(x|e|east)|(x|e)utm|(map|grid)(x|e|east)|rechtswert x?eastx? x(loc|pos|s)?"
-    " e|ew|eastwest|dx|departure",
+    "(map|grid|x)?eastings?x?|utm(x|e|east)|(x|e)utm|(map|grid)(x|e|east)|rechtswert"
+    " x?eastx? x(loc|pos|s)? e|ew|eastwest|dx|departure",
     "length",
 )
 _NORTH = Role(
     "north",
     "North",
-    "y?northings?y?|utm(y|n|north)|(y|n)utm|(map|grid)(y|n|north)|hochwert y?northy?"
+    "(map|grid|y)?northings?y?|utm(y|n|north)|(y|n)utm|(map|grid)(y|n|north)|hochwert y?northy?"
     " y(loc|pos|s)? n|ns|northsouth|dy",
     "length",
 )
@@ -90,7 +90,7 @@ ROLES: dict[Kind, tuple[Role, ...]] = {
         Role(
             "event_id",
             "Event id",
-            f"id|evid|evtid|publicid|cuspid|eqid event|(ev|evt)?{_NUMBER}|name source",
+            f"id|.*eventid|evid|evtid|publicid|cuspid|eqid event|(ev|evt)?{_NUMBER}|name source",
             is_text=True,
         ),
         *TIME_ROLES,
@@ -99,7 +99,7 @@ ROLES: dict[Kind, tuple[Role, ...]] = {
             "magnitude",
             "Magnitude",
             "mag|magnitude|magnitud (mag|magnitude)?mw(mag|magnitude)?|mom(ent)?mag(nitude)?(mw)?"
-            " (mag|magnitude)?ml(mag|magnitude)? m|mwp|mws|mlv|mb|mc"
+            " (mag|magnitude)?ml(mag|magnitude)? m|mwp|mws|mlv|mb|mc|md"
             " (?!.*(err|unc|type|std|sig|src|source|nst|count|auth))(.*magnitude|mw.{1,3}|.*mag)",
         ),
         Role("confidence", "Confidence", "confidence|probability|prob"),
@@ -197,7 +197,7 @@ ROLES: dict[Kind, tuple[Role, ...]] = {
         Role("vp_vs", "Vp/Vs", "vpvs(ratio)?"),
         Role("epsilon", "Thomsen's epsilon", "(thomsen)?(epsilon|eps|ε)"),
         Role("delta", "Thomsen's delta", "(thomsen)?(delta|del|δ)"),
-        Role("gamma", "Thomsen's gamma", "(thomsen)?(gamma|gam|γ)"),
+        Role("gamma", "Thomsen's gamma", "(thomsen)?(gamma|gam|\N{GREEK SMALL LETTER GAMMA})"),
     ),
     "pumping": (
         *TIME_ROLES,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from microseis.tables.labels import is_unit
 
@@ -34,7 +35,7 @@ def align(line: str, body: Sequence[str], width: int) -> list[str] | None:
     """The words that stand above each column, if the columns keep their places."""
     rows = [spans for text in body if len(spans := _word_spans(text)) == width]
     columns = [(min(a for a, _ in c), max(b for _, b in c)) for c in zip(*rows, strict=True)]
-    gaps = [right[0] - left[1] for left, right in zip(columns, columns[1:], strict=False)]
+    gaps = [right[0] - left[1] for left, right in pairwise(columns)]
     if not gaps or min(gaps) < 1 or max(gaps) < 2:
         return None
     names = [""] * width

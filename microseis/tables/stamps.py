@@ -41,7 +41,7 @@ _CLOCKS = [
         rf"^\s*0{{1,4}}[-/.:_,\s]+00?[-/.:_,\s]+0{{1,4}}[-t:_,\s]+"
         rf"(?P<clock>(?P<hour>00?)[-.:_,\s](?P<minute>00?)[-.:_,\s]{_SECONDS})(?![0:.])",
         r"^\s*0000[-:.,]000[-t:.,\s](?P<clock>(?P<hour>00?):(?P<minute>00):" + _SECONDS + ")",
-        r"(?<![0:])(?P<clock>(?P<hour>00?)[:h]\s?(?P<minute>00?)"
+        r"(?:(?<![0:])|(?<=[a-z]0000:))(?P<clock>(?P<hour>00?)[:h]\s?(?P<minute>00?)"
         r"(?:[:m]\s?(?P<second>00?)(?:[.,](?P<fraction>0*)|:(?P<milli>000))?s?)?)(?![0:.])",
         r"^(?:0{8}[-t_.\s]?|0000-00-00[t_\s]|0{6}[t_\s])?"
         rf"(?P<clock>(?P<hour>00)(?P<minute>00)(?P<second>00){_FRACTION})(?![0:])",
@@ -126,7 +126,7 @@ def _take_clock_suffixes(text: str, start: int, shape: Shape) -> str:
 
 def _date_spans(text: str, shape: Shape) -> dict[str, Span] | None:
     spans = [match.span() for match in re.finditer("0+", text)]
-    widths = "".join("n" if end - start <= 2 else str(end - start) for start, end in spans)
+    widths = "".join("n" if end - start <= 2 else str(min(end - start, 9)) for start, end in spans)
     if shape.month:
         names = {"n": "day", "nn": "day year", "n4": "day year", "4n": "year day"}.get(widths)
     elif widths == "8" or (widths == "6" and shape.has_clock):
@@ -195,6 +195,8 @@ def _fill(stamps: Stamps, rows: Ints, shape: Shape, numbers: dict[str, Ints]) ->
         stamps.parts["month"][rows] = shape.month
     if shape.has_clock:
         stamps.clock_ns[rows], stamps.readable[rows] = _clock_ns(shape, numbers)
+    if "year" in numbers and np.ptp(shape.spans["year"]) == 4:
+        stamps.readable[rows] &= numbers["year"] >= 100  # 0001 is a placeholder, not 2001
     if shape.zone_hours is not None:
         minutes = 60 * numbers.get("zone_hour", shape.zone_hours) + numbers.get("zone_minute", 0)
         stamps.utc_offset_s[rows] = shape.zone_sign * 60 * minutes

@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 
+from microseis.catalog.csv_file import COLUMNS
 from microseis.tables.horizontal import is_on_map
 from microseis.tables.labels import words_of
 from microseis.tables.lengths import read_length
@@ -51,7 +52,7 @@ def _points_down(values_m: Floats, known: np.ndarray, deepening: Floats | None) 
     if deepening is None:
         return None
     rows = known & np.isfinite(deepening)
-    if rows.sum() < 2 or not np.ptp(values_m[rows]) or not np.ptp(deepening[rows]):
+    if rows.sum() < 2 or min(np.ptp(values_m[rows]), np.ptp(deepening[rows])) < 1e-6:
         return None
     correlation = np.corrcoef(values_m[rows], deepening[rows])[0, 1]
     return bool(correlation > 0) if abs(correlation) > 0.5 else None
@@ -67,7 +68,7 @@ def _choose(reading: Reading, values_m: Floats, points_down: bool | None) -> str
             reading.ask("vertical", f"What does {header!r} measure, and from where?", possible)
             return possible[0]
     reading.settle(vertical=possible[0])
-    if header != "depth_m":
+    if (header, possible[0]) != ("depth_m", BELOW_DATUM):
         reading.assume(f"{header!r} is taken as {possible[0].replace('_', ' ')}.")
     return possible[0]
 
@@ -76,8 +77,9 @@ def _conventions(reading: Reading, values_m: Floats, points_down: bool | None) -
     """What the column can mean, likeliest first."""
     header = reading.header("depth")
     name = " ".join(words_of(header))
-    negative = np.mean(values_m < 0) > 0.9
-    if header == "depth_m" and not (negative and values_m.min() < -_RELIEF_M):
+    negative = (values_m < 0).sum() > 9 * (values_m > 0).sum()
+    is_events_csv = set(COLUMNS) <= set(reading.layout.headers)
+    if header == "depth_m" and (is_events_csv or not (negative and values_m.min() < -_RELIEF_M)):
         return [BELOW_DATUM]  # the platform's own column
     if re.search(r"elev|alt|height|\ba(m?sl|bove)|stel", name):
         return [ABOVE_SEA] if is_on_map(reading) or not negative else [ABOVE_SEA, ABOVE_DATUM]
@@ -85,15 +87,21 @@ def _conventions(reading: Reading, values_m: Floats, points_down: bool | None) -
         if points_down is None:
             return [ABOVE_SEA, BELOW_SEA] if negative else [BELOW_SEA]
         return [BELOW_SEA if points_down else ABOVE_SEA]
-    is_z = re.match(r"(\w+ )?z", name) and not re.search("dep|tvd|down", name)
     if reading.kind == "events" and reading.has("latitude") and not re.search("tvd|kb|gl", name):
+        # Seismological catalogs count from sea level, and few lie far above it.
         return [ABOVE_SEA, BELOW_SEA] if np.median(values_m) < -2000 else [BELOW_SEA]
-    if negative and not points_down:
-        return [ABOVE_SEA, ABOVE_DATUM]
+    if re.search(r"\bz|z\b", name) and not re.search("dep|tvd|down", name):
+        return _conventions_of_z(reading, values_m, points_down)
     if negative:
-        return [BELOW_SEA]
-    if is_z and points_down is False:
-        return [ABOVE_SEA]
-    if is_z and is_on_map(reading):  # the third axis of a map counts from sea level too
-        return [BELOW_SEA] if reading.kind == "events" else [BELOW_DATUM, ABOVE_SEA, BELOW_SEA]
+        return [BELOW_SEA] if points_down else [ABOVE_SEA, ABOVE_DATUM]
     return [BELOW_DATUM]
+
+
+def _conventions_of_z(reading: Reading, values_m: Floats, points_down: bool | None) -> list[str]:
+    """The third axis of a map counts from sea level, and that of local offsets from the datum."""
+    on_map, negative = is_on_map(reading), np.median(values_m) < 0
+    if points_down is False or (negative and not points_down):
+        return [ABOVE_SEA, ABOVE_DATUM] if on_map or not negative else [ABOVE_DATUM, ABOVE_SEA]
+    if negative or (on_map and reading.kind == "events"):
+        return [BELOW_SEA]
+    return [BELOW_DATUM, ABOVE_SEA, BELOW_SEA] if on_map else [BELOW_DATUM]

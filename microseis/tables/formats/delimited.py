@@ -18,7 +18,7 @@ _PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+)*")
 def text_pages(lines: list[str]) -> list[Page]:
     head = "\n".join(lines[:500])
     separators = [mark for mark in ",;|" if mark in head] + ["\t"]
-    pages = [Page(partial(_separated_rows, lines, mark)) for mark in separators]
+    pages = [Page(partial(_separated_rows, lines, mark), mark) for mark in separators]
     splitters = (_split_words, partial(_split_by, _WORD_OR_STAMP), partial(_split_by, _PHRASE))
     spaced = [Page(partial(_spaced_rows, lines, cut), spaced_lines=lines) for cut in splitters]
     return pages + spaced if " " in head else pages

@@ -53,7 +53,7 @@ def _number(item: Any) -> float | None:
 def _reference_elevation_m(items: dict[str, Any], null: float | None) -> float | None:
     reference = str(items["LMF"].value).upper() if "LMF" in items else "KB"
     item = items.get(_REFERENCE_ELEVATIONS.get(reference, "EREF"))
-    value, unit = _number(item), item and SPELLINGS["length"].get(item.unit.lower())
+    value, unit = _number(item), SPELLINGS["length"].get(getattr(item, "unit", "").lower())
     if not value or not unit or value in (null, _USUAL_NULL):
         return None
     return value * UNITS["length"][unit].size

@@ -14,6 +14,7 @@ class Page:
     """One way to see a file as rows: a sheet of a workbook, or text cut at one separator."""
 
     rows: Callable[[], Iterator[Row]]  # each call starts from the top
+    separator: str | None = None
     sheet: str | None = None
     headers: Sequence[str] = ()  # where the format names its columns itself
     spaced_lines: Sequence[str] = ()  # for spaced text, whose headers can hold spaces too

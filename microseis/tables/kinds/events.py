@@ -53,7 +53,7 @@ def _read_confidence(reading: Reading) -> Floats:
 
 
 def _read_ids(reading: Reading) -> list[str]:
-    """Ids often start again with each stage. A repeat gets a suffix, so that each is one event's."""
+    """Ids often start again with each stage. A suffix keeps the repeats apart."""
     ids = read_names(reading, "event_id").tolist()
     taken = set(ids)
     if len(taken) < len(ids):

@@ -1,5 +1,7 @@
 """Channels, geophones and perforations: by coordinates, or by measured depth along a well."""
 
+import re
+
 import numpy as np
 
 from microseis.errors import InputError
@@ -45,10 +47,12 @@ def _read_position(reading: Reading) -> tuple[Floats, Floats, Floats, Floats] | 
         depth_m = read_depth(reading, deepening=md_m)
         reading.reject(np.isnan(east_m + north_m + depth_m), "it lacks a coordinate")
         return east_m, north_m, depth_m, md_m
-    if reading.well and not reading.has("md") and "tvd" not in reading.header("depth").lower():
-        if reading.has("depth"):
-            reading.assume(f"{reading.header('depth')!r} is taken as measured along the well.")
-            return _along_well(reading, read_length(reading, "depth"), "depth")
+    is_plain_depth = reading.has("depth") and not re.search(
+        "(?i)tvd|vert|elev|z", reading.header("depth")
+    )
+    if reading.well and is_plain_depth and not reading.has("md"):
+        reading.assume(f"{reading.header('depth')!r} is taken as measured along the well.")
+        return _along_well(reading, read_length(reading, "depth"), "depth")
     if reading.has("md") and (reading.well or not has_horizontal(reading)):
         return _along_well(reading, _read_md(reading), "md")
     reading.needs(*(["depth"] if has_horizontal(reading) else ["east", "north", "depth"]))

@@ -136,7 +136,7 @@ def _from_coordinates(reading: Reading) -> WellPath:
         _reject_out_of_order(reading)
     md_m = read_length(reading, "md")
     listed = np.array([*read_horizontal(reading), read_depth(reading, deepening=md_m)])
-    reading.reject(np.isnan(listed).any(axis=0), "it lacks a coordinate")
+    reading.reject(np.isnan(listed.sum(axis=0)), "it lacks a coordinate")
     positions = listed[:, reading.kept]
     if reading.has("md"):
         return WellPath(md_m[reading.kept], *positions)

@@ -24,7 +24,7 @@ def build_velocity(reading: Reading) -> VelocityModel | None:
     anisotropy = [_read_thomsen(reading, role) for role in ("epsilon", "delta", "gamma")]
     if (gaps := reading.kept & np.isnan(vp_m_s)).any() and not gaps[reading.kept].all():
         reading.assume(f"Depths with no P velocity are left out ({count_rows(gaps)}).")
-        reading.kept &= ~gaps
+        reading.reject(gaps, reason=None)
     if not reading.questions:
         reading.reject(~((vp_m_s > _SLOWEST_M_S) & (vp_m_s < _FASTEST_M_S)), "fits no rock", "vp")
         reading.reject((vs_m_s >= vp_m_s) | (vs_m_s < 0), "its S velocity is not between 0 and P")
@@ -40,12 +40,9 @@ def _read_speed(reading: Reading, role: str) -> Floats:
 
 def _find_unit(reading: Reading, role: str) -> str:
     header, fastest = reading.header(role), np.percentile(reading.known(role), 95)
-    if role == "vs" and reading.has("vp") and "vp" in reading.mapping.units:
-        if (_is_slowness(header), _is_slowness(reading.header("vp"))) in (
-            (True,) * 2,
-            (False,) * 2,
-        ):
-            return reading.settle_unit(role, reading.mapping.units["vp"])
+    is_like_vp = role == "vs" and _is_slowness(header) == _is_slowness(reading.header("vp"))
+    if is_like_vp and "vp" in reading.mapping.units:
+        return reading.settle_unit(role, reading.mapping.units["vp"])
     in_feet = reading.mapping.length_unit in ("ft", "usft") or (
         reading.has("depth") and reading.stated_unit("depth") in ("ft", "usft")
     )
