@@ -37,8 +37,8 @@ class Filter:
         share_out(lambda rows: self._apply(values[rows], values[rows]), len(values))
 
     def _apply(self, values: Floats, result: Floats) -> None:
-        # One row of taps per phase, padded to the four at a time that the kernel takes.
-        padded = np.pad(self.taps, (0, -len(self.taps) % (4 * self.step)))
+        # One row of taps per phase, padded to the six at a time that the kernel takes.
+        padded = np.pad(self.taps, (0, -len(self.taps) % (6 * self.step)))
         phases = np.ascontiguousarray(padded.reshape(-1, self.step).T)
         _filter_rows(values, phases, self.behind, self.takes_differences, self.trim, result)
 
@@ -151,8 +151,9 @@ def _convolve(padded: Floats, phases: Floats, phase: Floats, out: Floats) -> Non
         source = padded[p:]
         for n in range(len(out) + length - 1):
             phase[n] = source[np.uint64(n * step)]
-        for k in range(0, length, 4):
-            a, b, c, d = phases[p, k], phases[p, k + 1], phases[p, k + 2], phases[p, k + 3]
-            x = phase[k:]
+        for k in range(0, length, 6):
+            w, x = phases[p, k:], phase[k:]
+            a, b, c, d, e, f = w[0], w[1], w[2], w[3], w[4], w[5]
             for n in range(len(out)):
-                out[n] = out[n] + a * x[n] + b * x[n + 1] + c * x[n + 2] + d * x[n + 3]
+                total = out[n] + a * x[n] + b * x[n + 1] + c * x[n + 2]
+                out[n] = total + d * x[n + 3] + e * x[n + 4] + f * x[n + 5]

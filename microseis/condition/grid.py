@@ -12,7 +12,9 @@ from microseis.geometry.site import ChannelPositions, Fiber
 from microseis.read import Segment
 
 SAMPLES_PER_CYCLE = 2.5  # at the high corner
-BLOCK = 64  # working samples that share one noise level; windows start on multiples of it
+HOP = 4  # working samples between two measures of power
+HOPS_PER_BLOCK = 16
+BLOCK = HOP * HOPS_PER_BLOCK  # samples that share a noise level; windows start on one
 # Rows times rate. More channels are averaged beyond it, which is what bounds a chunk's memory.
 _MAX_VALUES_PER_S = 1_200_000
 

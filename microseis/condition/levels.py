@@ -1,13 +1,18 @@
 """Robust levels, across channels and along time. NaN marks what is missing, and is skipped."""
 
+from math import ceil
+
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from microseis.condition.fir import Floats
+from microseis.condition.grid import HOP, HOPS_PER_BLOCK
 from microseis.threads import share_out
 
 MIN_COMMON_MODE_ROWS = 8  # the median of fewer is mostly their own signal
 _COLUMNS_AT_ONCE = 512
+_SHORT_SHARE = 0.75
 
 
 def common_mode(values: Floats) -> Floats:
@@ -18,56 +23,84 @@ def common_mode(values: Floats) -> Floats:
         source, target = values[:, share], result[share]
         for first in range(0, len(target), _COLUMNS_AT_ONCE):
             columns = slice(first, first + _COLUMNS_AT_ONCE)
-            target[columns] = _median_of_rows(source[:, columns].T.copy())
+            target[columns] = median_of_rows(source[:, columns].T.copy(), MIN_COMMON_MODE_ROWS)
 
     share_out(fill, len(result))
     return result
 
 
-def _median_of_rows(values: Floats) -> Floats:
+def median_of_rows(values: Floats, at_least: int = 1) -> Floats:
+    """Each row's median, or 0 if it has too few values. Sorts `values` in place."""
     values.sort()  # vectorized, so several times as fast as `np.median`; NaN goes last
     count = values.shape[1] - np.count_nonzero(np.isnan(values), axis=1)
     rows = np.arange(len(values))
     median = (values[rows, (count - 1) // 2] + values[rows, count // 2]) / 2
-    return np.where(count >= MIN_COMMON_MODE_ROWS, median, 0)
+    return np.where(count >= at_least, median, 0)
 
 
-def block_power(values: Floats, block: int) -> Floats:
-    """The mean square of each row in consecutive blocks. NaN if over half a block is missing."""
-    power = np.empty((len(values), -(-values.shape[1] // block)), np.float32)
-    share_out(lambda rows: _block_power(values[rows], block, power[rows]), len(values))
+def hop_power(values: Floats) -> Floats:
+    """Rows by hops: the mean square, or NaN if a sample is missing."""
+    power = np.empty((len(values), ceil(values.shape[1] / HOP)), np.float32)
+    _hop_power(values, power)
     return power
 
 
-def running_level(values: Floats, radius: int, short_quantile: float) -> Floats:
-    """The median of each row within `radius` columns.
+def noise_power(power: Floats, radius: int) -> Floats:
+    """Rows by blocks: the median of `hop_power` within `radius` blocks, or NaN where there is none.
 
-    A record too short to fill half the window was cut around an event, so most of it is not
-    noise. There the level is `short_quantile` instead.
+    A short record was cut around an event, so less of it is noise: it takes the lower quartile.
     """
+    blocks = np.empty((len(power), ceil(power.shape[1] / HOPS_PER_BLOCK)), np.float32)
+    _block_power(power, blocks)
+    level = running_quantile(blocks, radius, 0.5, if_short=0.25)
+    return np.where(level > 0, level, np.float32("nan"))
+
+
+def running_quantile(values: Floats, radius: int, quantile: float, if_short: float) -> Floats:
+    """Of each row within `radius` columns. `if_short` holds where `is_short_record` does."""
     values = np.ascontiguousarray(values, np.float32)
     level = np.empty_like(values)
     share_out(
-        lambda rows: _running_level(values[rows], radius, short_quantile, level[rows]), len(values)
+        lambda rows: _running_quantile(values[rows], radius, quantile, if_short, level[rows]),
+        len(values),
     )
     return level
 
 
+def is_short_record(trace: Floats, radius: int) -> NDArray[np.bool_]:
+    """Where less is known within `radius` than even the end of a long record has."""
+    known = np.cumsum(np.pad(~np.isnan(trace), (radius + 1, radius)))
+    return known[2 * radius + 1 :] - known[: len(trace)] <= _SHORT_SHARE * radius
+
+
 @njit(cache=True, nogil=True)
-def _block_power(values: Floats, block: int, power: Floats) -> None:
+def _hop_power(values: Floats, power: Floats) -> None:
     for row in range(len(values)):
-        for index in range(power.shape[1]):
-            total, count = np.float32(0), 0
-            for n in range(index * block, min((index + 1) * block, values.shape[1])):
-                value = values[row, np.uint64(n)]
-                if not np.isnan(value):
-                    total += value * value
-                    count += 1
-            power[row, index] = total / np.float32(count) if 2 * count >= block else np.nan
+        source, target = values[row], power[row]
+        for hop in range(len(source) // HOP):
+            total = np.float32(0)
+            for n in range(HOP):
+                total += source[hop * HOP + n] * source[hop * HOP + n]
+            target[hop] = total / np.float32(HOP)
+        target[len(source) // HOP :] = np.nan
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _block_power(power: Floats, blocks: Floats) -> None:
+    """NaN if over half of a block is missing."""
+    for row in range(len(power)):
+        for block in range(blocks.shape[1]):
+            total, count = np.float32(0), np.float32(0)
+            for value in power[row, block * HOPS_PER_BLOCK : (block + 1) * HOPS_PER_BLOCK]:
+                total += np.float32(0) if np.isnan(value) else value
+                count += np.float32(not np.isnan(value))
+            blocks[row, block] = total / count if 2 * count >= HOPS_PER_BLOCK else np.nan
 
 
 @njit(cache=True, nogil=True)
-def _running_level(values: Floats, radius: int, short_quantile: float, level: Floats) -> None:
+def _running_quantile(
+    values: Floats, radius: int, quantile: float, if_short: float, level: Floats
+) -> None:
     columns = values.shape[1]
     ordered = np.empty(2 * radius + 2, np.float32)
     for row in range(len(values)):
@@ -80,8 +113,8 @@ def _running_level(values: Floats, radius: int, short_quantile: float, level: Fl
                 _insert(ordered, count, values[row, column + radius])
                 count += 1
             if column >= 0:
-                quantile = 0.5 if count > radius else short_quantile
-                level[row, column] = ordered[int(quantile * count)] if count else np.nan
+                share = quantile if count > _SHORT_SHARE * radius else if_short
+                level[row, column] = ordered[int(share * count)] if count else np.nan
 
 
 @njit(cache=True, nogil=True)

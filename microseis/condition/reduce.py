@@ -14,13 +14,12 @@ from numpy.typing import NDArray
 from microseis.condition.fir import Floats, low_pass_of_differences
 from microseis.condition.grid import Grid
 from microseis.condition.originals import read_rows
+from microseis.condition.tiles import STRETCH, Tile, plan_tiles
 from microseis.read import Segment
 from microseis.threads import map_threads
 
 Mask = NDArray[np.bool_]
 
-_STRETCH = 16  # working samples over which a channel is judged
-_SLAB_VALUES = 4_000_000  # small enough to stay in the cache between the two kernels
 _VALUES_IN_FLIGHT = 40_000_000  # over all threads
 
 
@@ -33,37 +32,44 @@ def reduce_originals(
 ) -> tuple[Floats, list[str]]:
     """Differences on the working grid, NaN where a row has no healthy channel, and warnings."""
     low_pass = low_pass_of_differences(segment.sample_rate_hz, grid.high_hz, grid.decimation)
-    # The filter's reach, and one more stretch because a stretch is judged with its neighbours.
-    halo = (ceil(low_pass.behind / grid.decimation / _STRETCH) + 1) * _STRETCH + _STRETCH
-    values_per_sample = grid.channels * grid.decimation
-    slab = max(_SLAB_VALUES // values_per_sample // _STRETCH * _STRETCH, 2 * halo)
+    # The filter's reach, and two more stretches because a stretch is judged with its neighbours.
+    halo = (ceil(low_pass.behind / grid.decimation / STRETCH) + 2) * STRETCH
     is_used = ~np.isin(np.arange(grid.channels), list(ignored))
     result = np.empty((grid.rows, len(window)), np.float32)
 
-    def reduce_slab(first: int) -> list[str]:
-        stop, low = min(first + slab, window.stop), max(first - halo, 0)
-        high = min((stop + halo) * grid.decimation, segment.samples)
-        raw, warnings = read_rows(segment, low * grid.decimation, high)
-        reduced = low_pass.apply(_average_healthy(raw, grid, is_used, spike_ratio))
-        result[:, first - window.start : stop - window.start] = reduced[:, first - low : stop - low]
+    def reduce_tile(tile: Tile) -> list[str]:
+        raw, warnings = read_rows(segment, tile.samples.start, tile.samples.stop, tile.channels)
+        is_healthy = _is_healthy(raw, grid, is_used[tile.channels], spike_ratio)
+        averaged = np.empty((len(tile.rows), raw.shape[1]), np.float32)
+        own = slice(tile.rows.start * grid.group - tile.channels.start, None)
+        stretch = STRETCH * grid.decimation
+        _average_differences(raw[own], is_healthy[own], grid.group, stretch, averaged)
+        lead = tile.columns.start - tile.samples.start // grid.decimation
+        target = result[tile.rows.start : tile.rows.stop, tile.columns.start - window.start :]
+        target[:, : len(tile.columns)] = low_pass.apply(averaged)[:, lead:][:, : len(tile.columns)]
         return warnings
 
-    threads = max(_VALUES_IN_FLIGHT // ((slab + 2 * halo) * values_per_sample), 1)
-    warnings = map_threads(reduce_slab, window[::slab], threads)
+    tiles = plan_tiles(segment, grid, window, halo, _spike_radius(grid))
+    threads = max(_VALUES_IN_FLIGHT // max(tile.size for tile in tiles), 1)
+    warnings = map_threads(reduce_tile, tiles, threads)
     return result, list(dict.fromkeys(warning for some in warnings for warning in some))
 
 
-def _average_healthy(raw: Floats, grid: Grid, is_used: Mask, spike_ratio: float | None) -> Floats:
-    stretch = _STRETCH * grid.decimation
+def _is_healthy(raw: Floats, grid: Grid, is_used: Mask, spike_ratio: float | None) -> Mask:
+    """Channels by stretches."""
+    stretch = STRETCH * grid.decimation
     roughness = np.empty((len(raw), ceil(raw.shape[1] / stretch)), np.float32)
     _measure_roughness(raw, stretch, roughness)
     is_healthy = _is_alive(roughness) & is_used[:, None]
     if spike_ratio:
         roughness[~is_healthy] = np.nan
-        is_healthy &= ~_is_spiky(roughness, max(2 * grid.group, 3), spike_ratio)
-    averaged = np.empty((grid.rows, raw.shape[1]), np.float32)
-    _average_differences(raw, is_healthy, grid.group, stretch, averaged)
-    return averaged
+        is_healthy &= ~_is_spiky(roughness, _spike_radius(grid), spike_ratio)
+    return is_healthy
+
+
+def _spike_radius(grid: Grid) -> int:
+    """In channels. A burst can span a gauge length, and must still be a minority."""
+    return max(2 * grid.group, 3)
 
 
 def _is_alive(roughness: Floats) -> Mask:
@@ -77,15 +83,23 @@ def _is_spiky(roughness: Floats, radius: int, ratio: float) -> Mask:
 
     A wavefront passes this test because it reaches its neighbours within a stretch or so.
     """
-    padded = np.pad(roughness, ((radius, radius), (1, 1)), constant_values=np.nan)
-    limit = np.fmax(np.fmax(padded[:, :-2], padded[:, 1:-1]), padded[:, 2:])
-    with np.errstate(over="ignore"):
-        limit *= np.float32(ratio**2)
-    votes = np.zeros(roughness.shape, np.int16)
-    for shift in range(2 * radius + 1):  # a channel's own vote is always in its favour
-        neighbour = limit[shift : shift + len(roughness)]
-        votes += (roughness > neighbour).view(np.int8) - (roughness <= neighbour).view(np.int8)
+    recent = roughness.copy()
+    np.fmax(recent[:, 1:], roughness[:, :-1], out=recent[:, 1:])
+    np.fmax(recent[:, :-1], roughness[:, 1:], out=recent[:, :-1])
+    votes = np.zeros(roughness.shape, np.int32)
+    _count_votes(roughness / np.float32(ratio**2), recent, radius, votes)
     return votes > 0
+
+
+@njit(cache=True, nogil=True)
+def _count_votes(values: Floats, limits: Floats, radius: int, votes: NDArray[np.int32]) -> None:
+    """Nearby limits that each value exceeds, less those that it does not. NaN has no vote."""
+    for channel in range(len(values)):
+        value, vote = values[channel], votes[channel]
+        for other in range(max(channel - radius, 0), min(channel + radius + 1, len(values))):
+            limit = limits[other]
+            for n in range(len(vote)):
+                vote[n] += np.int32(value[n] > limit[n]) - np.int32(value[n] <= limit[n])
 
 
 @njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
@@ -110,7 +124,7 @@ def _average_differences(
         first = 0
         while first < stretches:
             stop = _end_of_same_health(is_healthy, low, high, first)
-            start = max(first * stretch, 1)
+            start = max(first * stretch, 2)
             out = averaged[row, start : stop * stretch]
             healthy = 0
             for channel in range(low, high):
@@ -123,7 +137,8 @@ def _average_differences(
                     for n in range(len(out)):
                         out[n] += weight * (x[n + 1] - x[n])
             first = stop
-        averaged[row, 0] = 0 * averaged[row, 1] if averaged.shape[1] > 1 else np.nan
+        # The very first sample is skipped: some interrogators start with a wild one.
+        averaged[row, :2] = 0 * averaged[row, 2] if averaged.shape[1] > 2 else np.nan
 
 
 @njit(cache=True, nogil=True)

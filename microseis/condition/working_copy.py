@@ -6,12 +6,13 @@ from math import ceil
 import numpy as np
 
 from microseis.condition.fir import Floats, high_pass_of_differences
+from microseis.condition.glitches import GLITCH_REACH, mute_glitches
 from microseis.condition.grid import BLOCK, Grid, working_grid
 from microseis.condition.levels import (
     MIN_COMMON_MODE_ROWS,
-    block_power,
     common_mode,
-    running_level,
+    hop_power,
+    noise_power,
 )
 from microseis.condition.reduce import reduce_originals
 from microseis.condition.settings import ConditioningSettings
@@ -20,7 +21,6 @@ from microseis.read import Segment
 from microseis.threads import share_out
 
 _NOISE_RADIUS = 16  # blocks each side: two seconds at 500 Hz
-SHORT_RECORD_QUANTILE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,8 @@ def condition(
 
     spike_ratio = settings.spike_ratio if settings.remove_spikes else None
     values, warnings = reduce_originals(segment, grid, window, fiber.ignored_channels, spike_ratio)
+    if settings.remove_spikes:
+        mute_glitches(values)
     high_pass_of_differences(grid.rate_hz, grid.low_hz).apply_in_place(values)
     if settings.remove_common_mode and grid.rows >= MIN_COMMON_MODE_ROWS:
         values -= common_mode(values)
@@ -77,7 +79,8 @@ def condition(
 
 def context_samples(grid: Grid) -> int:
     """How far outside a window `condition` has to read."""
-    return _NOISE_RADIUS * BLOCK + high_pass_of_differences(grid.rate_hz, grid.low_hz).behind + 1
+    high_pass = high_pass_of_differences(grid.rate_hz, grid.low_hz)
+    return _NOISE_RADIUS * BLOCK + len(high_pass.taps) + GLITCH_REACH
 
 
 def _whole_blocks(first: int, stop: int, length: int) -> range:
@@ -85,8 +88,7 @@ def _whole_blocks(first: int, stop: int, length: int) -> range:
 
 
 def _noise_level(values: Floats) -> Floats:
-    power = running_level(block_power(values, BLOCK), _NOISE_RADIUS, SHORT_RECORD_QUANTILE)
-    return np.sqrt(np.where(power > 0, power, np.nan))
+    return np.sqrt(noise_power(hop_power(values), _NOISE_RADIUS))
 
 
 def _unit_scale(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from microseis.condition.fir import Floats
 from microseis.detect.ratio import Windows
 from microseis.detect.settings import StaLtaSettings
-from microseis.detect.triggers import hops_since
+from microseis.detect.triggers import hops_since, latch
 
 
 def coincidence_score(ratio: Floats, windows: Windows, settings: StaLtaSettings) -> Floats:
@@ -14,7 +14,7 @@ def coincidence_score(ratio: Floats, windows: Windows, settings: StaLtaSettings)
     watched = _watched(ratio, min(settings.coincidence_channels, len(ratio)))
     # A fiber with fewer channels than are watched needs the same share of those it has.
     needed = -(-settings.coincidence_needed * len(watched) // settings.coincidence_channels)
-    is_on = hops_since(watched >= settings.on_ratio) < hops_since(~(watched >= settings.off_ratio))
+    is_on = latch(watched, settings.on_ratio, settings.off_ratio, windows.lta_radius)
     hold = round(settings.coincidence_s / windows.hop_s)
     count = np.count_nonzero(hops_since(is_on) <= hold, axis=0)
     return np.where(count >= needed, count / needed, 0).astype(np.float32)

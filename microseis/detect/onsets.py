@@ -16,12 +16,12 @@ from microseis.detect.detection import Picks
 Columns = NDArray[np.float64]  # a working sample for each row, or NaN
 
 # In working samples, which are 2 ms for a band that ends at 200 Hz.
-_AFTER, _BEFORE, _APART = 10, 30, 20
+_AFTER, _BEFORE, _APART = 12, 30, 20
 _TOLERANCE = 4
 _MIN_MOVEOUT = 6
 
-_MIN_RATIO = 5.0
-_NEIGHBOURS = 4  # rows each side
+_MIN_RATIO = 3.0
+_POOLED, _NEIGHBOURS = 2, 6  # rows each side
 _MIN_ROWS = 12
 _VP_VS = (1.35, 2.4)
 
@@ -62,21 +62,44 @@ def _on_wadati_line(p: Columns, s: Columns) -> NDArray[np.bool_]:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _two_sharpest_onsets(values: Floats) -> Columns:
-    """For each row, the two times in order at which energy steps up the most."""
-    onsets = np.full((2, len(values)), np.nan)
-    samples = values.shape[1]
-    energy, ratio = np.zeros(samples + 1), np.zeros(samples)
-    for row in range(len(values)):
+    """For each row, the two times in order at which it and its neighbours gain the most energy."""
+    rows, samples = values.shape
+    energy = np.zeros((rows, samples + 1))  # cumulative
+    for row in range(rows):
         for n in range(samples):
-            energy[n + 1] = energy[n] + values[row, n] ** 2
-        for n in range(_BEFORE, samples - _AFTER):
-            after = (energy[n + _AFTER] - energy[n]) / _AFTER
-            ratio[n] = after / ((energy[n] - energy[n - _BEFORE]) / _BEFORE)
-        one = _take_peak(ratio)
-        other = _take_peak(ratio)
-        if other >= 0:
-            onsets[0, row], onsets[1, row] = min(one, other), max(one, other)
+            value = values[row, n]
+            energy[row, n + 1] = energy[row, n] + (0 if np.isnan(value) else value * value)
+    onsets = np.full((2, rows), np.nan)
+    pooled, ratio = np.zeros(samples + 1), np.zeros(samples)
+    for row in range(rows):
+        pooled[:] = 0
+        for other in range(max(row - _POOLED, 0), min(row + _POOLED + 1, rows)):
+            for n in range(samples + 1):
+                pooled[n] += energy[other, n]
+        for n in range(_AFTER, samples - _AFTER):
+            before = min(n, _BEFORE)
+            after = (pooled[n + _AFTER] - pooled[n]) / _AFTER
+            ratio[n] = after / ((pooled[n] - pooled[n - before]) / before)
+        one, another = _take_peak(ratio), _take_peak(ratio)
+        if another >= 0:
+            onsets[0, row] = _change_point(energy[row], min(one, another))
+            onsets[1, row] = _change_point(energy[row], max(one, another))
     return onsets
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _change_point(energy: Columns, near: int) -> float:
+    """Where Akaike's criterion splits one row's samples into quiet and loud, or NaN."""
+    first, stop = max(near - _APART, 0), min(near + 2 * _AFTER, len(energy) - 1)
+    best, lowest = np.nan, np.inf
+    for n in range(near - _AFTER // 2, min(near + _AFTER, stop - 1)):
+        quiet = (energy[n] - energy[first]) / (n - first)
+        loud = (energy[stop] - energy[n]) / (stop - n)
+        if quiet > 0 and loud > _MIN_RATIO * quiet:
+            criterion = (n - first) * np.log(quiet) + (stop - n) * np.log(loud)
+            if criterion < lowest:
+                best, lowest = n, criterion
+    return best
 
 
 @njit(cache=True, nogil=True)

@@ -8,12 +8,9 @@ from numba import njit
 
 from microseis.condition import Grid
 from microseis.condition.fir import Floats
-from microseis.condition.grid import BLOCK
-from microseis.condition.levels import block_power, running_level
-from microseis.condition.working_copy import SHORT_RECORD_QUANTILE
+from microseis.condition.grid import HOP, HOPS_PER_BLOCK
+from microseis.condition.levels import hop_power, noise_power
 from microseis.detect.settings import StaLtaSettings
-
-HOP = 4  # working samples between two values of the ratio
 
 
 @dataclass(frozen=True)
@@ -38,12 +35,10 @@ def sta_lta(values: Floats, windows: Windows) -> Floats:
     The background is a centred median and not the usual trailing mean. It needs no warm-up, so a
     record can start with its event, and a large event does not blind it to the next.
     """
-    power = block_power(values, HOP)
-    per_block = BLOCK // HOP
-    radius = ceil(windows.lta_radius / per_block)
-    lta = running_level(block_power(values, BLOCK), radius, SHORT_RECORD_QUANTILE)
-    lta = np.repeat(np.where(lta > 0, lta, np.nan), per_block, axis=1)
-    return trailing_mean(power / lta[:, : power.shape[1]], windows.sta)
+    power = hop_power(values)
+    lta = noise_power(power, ceil(windows.lta_radius / HOPS_PER_BLOCK))
+    power /= np.repeat(lta, HOPS_PER_BLOCK, axis=1)[:, : power.shape[1]]
+    return trailing_mean(power, windows.sta)
 
 
 @njit(cache=True, nogil=True)

@@ -41,7 +41,7 @@ class StaLtaSettings(Settings):
     )
     root: int = Field(4, ge=2, le=8, title="Root", description="The n of the nth-root stack.")
     min_rise: float = Field(
-        0.15,
+        0.2,
         ge=0.01,
         le=100,
         title="Least rise",
@@ -59,7 +59,7 @@ class StaLtaSettings(Settings):
         ge=50,
         le=100_000,
         title="Stack length (m)",
-        description="A longer fiber is stacked in overlapping lengths, and any of them can trigger.",
+        description="A longer fiber is stacked in overlapping lengths, any of which can trigger.",
     )
     coincidence_channels: int = Field(
         7,

@@ -2,12 +2,12 @@
 
 from microseis.condition import Grid, WorkingCopy
 from microseis.condition.fir import Floats
-from microseis.condition.grid import BLOCK
+from microseis.condition.grid import BLOCK, HOP
 from microseis.detect.coincidence import coincidence_score
 from microseis.detect.detection import Detection
 from microseis.detect.onsets import pick_phases
 from microseis.detect.prefilter import fk_filter, fk_reach, median_filter
-from microseis.detect.ratio import HOP, Windows, sta_lta
+from microseis.detect.ratio import Windows, sta_lta
 from microseis.detect.settings import StaLtaSettings
 from microseis.detect.stack_trigger import stack_reach, stack_score
 from microseis.detect.triggers import Trigger, find_triggers, trigger_reach

@@ -14,7 +14,9 @@ from microseis.detect.ratio import Windows
 
 _NEVER = 2**30
 _JUMP = 3.0  # over the recent peak, for an event that arrives before the last has died down
-_PRECURSOR = 0.65  # enough for a P, once the S that follows has proved the event
+# Enough for a P, once its S has proved the event: alone, and if a coda then lasts until the S.
+_PRECURSOR, _PRECURSOR_WITH_CODA = 0.75, 0.5
+_OFF = 0.5  # a coda that hovers about the threshold is still the same trigger
 _FOOT = 0.3  # where the rise to a peak is taken to begin
 _LONGEST = 4  # quiet times; an event's coda is followed no further
 
@@ -27,7 +29,7 @@ class Trigger:
 
 
 def find_triggers(score: Floats, windows: Windows) -> list[Trigger]:
-    since_on = hops_since(score >= 1)
+    since_on = hops_since(latch(score, on=1, off=_OFF, longest=windows.quiet))
     starts = _starts(score, since_on, windows)
     ends = np.minimum(np.append(starts[1:], len(score)), starts + _LONGEST * windows.quiet)
     return [
@@ -42,7 +44,12 @@ def find_triggers(score: Floats, windows: Windows) -> list[Trigger]:
 
 def trigger_reach(windows: Windows) -> int:
     """The hops each side of an onset that decide its trigger."""
-    return (_LONGEST + 1) * windows.quiet + 4 * windows.sta
+    return (_LONGEST + 2) * windows.quiet + 4 * windows.sta
+
+
+def latch(values: Floats, on: float, off: float, longest: int) -> NDArray[np.bool_]:
+    """True from reaching `on` until falling below `off`, or `longest` hops below `on`."""
+    return hops_since(values >= on) < np.minimum(hops_since(~(values >= off)), longest)
 
 
 def hops_since(happens: NDArray[np.bool_]) -> NDArray[np.int64]:
@@ -67,7 +74,10 @@ def _onset(score: Floats, since_on: NDArray[np.int64], start: int, windows: Wind
         return int(start)
     # The tail of the last event is no precursor.
     look_back = min(windows.quiet, since_on[start - 1] - windows.quiet, start)
-    onset = start - look_back + np.argmax(score[start - look_back : start + 1] >= _PRECURSOR)
+    before = score[start - look_back : start + 1]
+    coda = np.cumsum(np.minimum(before[::-1], 1))[::-1] / np.arange(len(before), 0, -1)
+    needed = np.where(coda >= _FOOT, _PRECURSOR_WITH_CODA, _PRECURSOR)
+    onset = start - look_back + np.argmax(before >= needed)
     earliest = max(onset - 2 * windows.sta, 0)
     while onset > earliest and score[onset - 1] >= _FOOT:
         onset -= 1

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from microseis.condition import WorkingCopy
 from microseis.condition.fir import Floats
-from microseis.condition.grid import BLOCK
-from microseis.condition.levels import block_power
+from microseis.condition.grid import HOP, HOPS_PER_BLOCK
+from microseis.condition.levels import hop_power
 from microseis.overview import strips
 from microseis.overview.strips import COLUMN_NS, FACTOR, LEVELS, MAX_ROWS, Strip
 
-_HOP = 4  # working samples; a column's edge is placed to this
 _STRIP_COLUMNS = 8192
 
 
@@ -23,12 +22,12 @@ def write_overview_part(
 ) -> None:
     """Adds a span of the working copy to level 0. `channels` is the most in the whole record."""
     first, stop = start_ns // COLUMN_NS, -(-end_ns // COLUMN_NS)
-    power = block_power(copy.values, _HOP)
-    scale = np.repeat(copy.scale, BLOCK // _HOP, axis=1)[:, : power.shape[1]]
+    power = hop_power(copy.values)
+    scale = np.repeat(copy.scale, HOPS_PER_BLOCK, axis=1)[:, : power.shape[1]]
     power *= scale * scale
 
     samples = np.array([copy.segment.sample_at(c * COLUMN_NS) for c in range(first, stop + 1)])
-    by_column = _means(power.T, (samples // copy.grid.decimation - copy.first) // _HOP)
+    by_column = _means(power.T, (samples // copy.grid.decimation - copy.first) // HOP)
     channels_per_row = ceil(channels / MAX_ROWS)
     row_starts = np.arange(0, copy.grid.channels, channels_per_row) // copy.grid.group
     by_row = _means(by_column.T, np.append(row_starts, copy.grid.rows))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from microseis.condition.levels import median_of_rows
 from microseis.errors import InputError
 from microseis.geometry.site import Fiber
 from microseis.overview import strips
@@ -85,8 +86,9 @@ def _level(request: ViewRequest) -> int:
 
 
 def _normalized(view: View) -> View:
-    ordered = np.sort(np.abs(view.values), axis=1)  # NaN goes last
-    count = np.count_nonzero(~np.isnan(ordered), axis=1)
-    median = ordered[np.arange(len(ordered)), count // 2, None]
-    values = view.values / np.where(median > 0, median, np.float32(1))
+    values = view.values
+    if view.kind == "waveform":
+        values = values - median_of_rows(values.copy())[:, None]
+    typical = median_of_rows(np.abs(values))[:, None]
+    values = values / np.where(typical > 0, typical, np.float32(1))
     return replace(view, values=values, units="× channel median")

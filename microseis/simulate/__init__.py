@@ -1,4 +1,4 @@
-"""Simulated recordings, for the demo and for tests. All that is written says that it is simulated."""
+"""Simulated recordings, for the demo and for tests. Every file is marked as simulated."""
 
 from microseis.simulate.demo import DemoStage, write_demo_stage
 

@@ -10,7 +10,7 @@ from microseis.condition.fir import Floats
 Vectors = NDArray[np.float64]  # east, north and depth along the last axis
 
 VP_M_S, VS_M_S = 4800.0, 2800.0
-_S_VELOCITY_NM_S = 6e8  # peak particle velocity at 1 m from magnitude 0
+_S_VELOCITY_NM_S = 3e8  # peak particle velocity at 1 m from magnitude 0
 _WAVELET_CYCLES = 8  # the pulse and its coda have died down by then
 
 
