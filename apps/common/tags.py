@@ -50,6 +50,11 @@ def tab(context: template.Context, label: str, route: str, *arguments: object) -
 
 
 @register.filter
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@register.filter
 def cell(value: object) -> str:
     """Any value of a table, with a float cut to the digits that can matter."""
     if value is None:

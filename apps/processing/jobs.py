@@ -8,7 +8,7 @@ from django.db import transaction
 from apps.accounts.models import User
 from apps.catalogs.models import Catalog
 from apps.catalogs.storage import add_events
-from apps.common.tags import duration
+from apps.common.tags import counted, duration
 from apps.datasets.jobs import is_reading
 from apps.datasets.models import RecordingStatus
 from apps.jobs import log
@@ -64,7 +64,9 @@ def _plan(job: Job, _: Payload) -> None:
 def _describe(job: Job, source: FiberInput) -> None:
     name, record = source.fiber.name, source.record
     recorded_s = sum(s.end_ns - s.start_ns for s in record.segments) / NS_PER_S
-    log.info(job, f"{name}: {duration(recorded_s)} recorded, with {len(record.gaps)} gap(s).")
+    log.info(
+        job, f"{name}: {duration(recorded_s)} recorded, with {counted(len(record.gaps), 'gap')}."
+    )
     for warning in record.warnings:
         log.warning(job, warning)
 
@@ -118,7 +120,7 @@ def _make_catalog(job: Job, _: Payload) -> None:
     event_ids = add_events(run.catalog, pipeline.event_table(events), fibers).tolist()
     pairs = zip(events, event_ids, strict=True)
     assign_to_events({row_ids[d]: pk for event, pk in pairs for d in event.detections})
-    log.info(job, f"Found {len(events):,} event(s), from {len(row_ids):,} detection(s).")
+    log.info(job, f"Found {counted(len(events), 'event')} in {counted(len(row_ids), 'detection')}.")
 
 
 PROCESS = register(

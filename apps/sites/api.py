@@ -1,6 +1,7 @@
 from pathlib import PurePosixPath
 from typing import Any
 
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins
@@ -18,8 +19,10 @@ from apps.sites.loading import load_site
 from apps.sites.models import Fiber, PointSet, Pumping, Site, Stage, VelocityModel, Well
 from microseis.errors import InputError
 from microseis.geometry.site_file import parse_site
+from microseis.tables.formats.decoding import decode
 
 _MAX_SITE_FILE_BYTES = 50_000_000
+_MOST_REMARKS_SHOWN = 20
 
 
 class SiteViewSet(EditViewSet):
@@ -41,10 +44,13 @@ class SiteViewSet(EditViewSet):
         require_role(request.user, form["project"], Role.ANALYST)
         files = {**{file.name: file for file in form["files"]}, **request.FILES.dict()}
         toml = _the_site_file(form["files"])
-        text = _contents(toml).decode("utf-8-sig", errors="replace")
-        source = parse_site(text, str(toml.name), lambda name: _table(files, name))
+        text, remarks = decode(_contents(toml), None)[0], list[str]()
+        source = parse_site(text, str(toml.name), lambda name: _table(files, name), remarks.append)
         site, kept = load_site(form["project"], source, form["overwrite"])
-        return Response({**self.get_serializer(site).data, "kept": kept})
+        if request.auth is None:  # a browser, which goes on to the site's page
+            for remark in (kept + remarks)[:_MOST_REMARKS_SHOWN]:
+                messages.warning(request._request, remark)
+        return Response({**self.get_serializer(site).data, "kept": kept, "remarks": remarks})
 
 
 def _the_site_file(files: list[UploadedFile[bytes]]) -> UploadedFile[bytes]:

@@ -105,6 +105,9 @@ class LoadedSiteSerializer(SiteSerializer):
     kept = serializers.ListField(
         child=serializers.CharField(), help_text="What differs from the file and was left as it is."
     )
+    remarks = serializers.ListField(
+        child=serializers.CharField(), help_text="What was assumed of its tables, or rejected."
+    )
 
     class Meta(SiteSerializer.Meta):
-        fields = [*SiteSerializer.Meta.fields, "kept"]
+        fields = [*SiteSerializer.Meta.fields, "kept", "remarks"]

@@ -8,6 +8,7 @@ from typing import Any
 from dasweb.client.session import Session
 from microseis.errors import InputError
 from microseis.geometry.site_file import read_site, referenced_tables
+from microseis.tables.formats.decoding import decode
 
 Resource = dict[str, Any]
 
@@ -18,7 +19,7 @@ def ensure_site(
     name = read_site(site_file).name  # a faulty file is refused before anything is created
     project_id = _project_id(session, name, project_name)
     text = site_file.read_bytes()
-    tables = referenced_tables(text.decode("utf-8-sig"))
+    tables = referenced_tables(decode(text, None)[0])
     files = {"files": ("site.toml", text)} | {
         table: (Path(table).name, (site_file.parent / table).read_bytes()) for table in tables
     }
