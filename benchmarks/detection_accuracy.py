@@ -25,7 +25,7 @@ P_AFTER_START_S = 0.025
 NOISE_FILE_S = 15
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {},
-    "min_rise=0.15": {"min_rise": 0.15},
+    "min_sigmas=4.5": {"min_sigmas": 4.5},
     "stack=nth-root": {"stack": "nth-root"},
     "stack=semblance": {"stack": "semblance"},
     "stack=phase-weighted": {"stack": "phase-weighted"},
@@ -41,10 +41,11 @@ def detections(record: Record, fiber: Fiber, settings: ProcessSettings) -> list[
 
 def delays_s(events: list[FileInfo], fiber: Fiber, settings: ProcessSettings) -> list[float]:
     """After the published P, for each record that gives exactly one event."""
-    found = ((info, detections(build_record([info]), fiber, settings)) for info in events)
+    records = (build_record([info]) for info in events)
+    found = ((r.segments[0].start_ns, detections(r, fiber, settings)) for r in records)
     return [
-        (each[0].time_ns - info.start_ns) / NS_PER_S - P_AFTER_START_S
-        for info, each in found
+        (each[0].time_ns - start_ns) / NS_PER_S - P_AFTER_START_S
+        for start_ns, each in found
         if len(each) == 1
     ]
 
@@ -52,7 +53,7 @@ def delays_s(events: list[FileInfo], fiber: Fiber, settings: ProcessSettings) ->
 def write_noise(forge: Path, folder: Path, index: int) -> FileInfo:
     quiet = forge / "events" / QUIET_RECORDS[index % len(QUIET_RECORDS)]
     path = folder / f"simulated_noise_{index}.sgy"
-    noise = forge_like_noise(quiet, NOISE_FILE_S, seed=100 + index)
+    noise = forge_like_noise(quiet, NOISE_FILE_S, seed=500 + index)
     write_segy(path, noise, START_NS + index * 60 * NS_PER_S, RATE_HZ, 1.021, 10)
     return inspect_file(path)
 

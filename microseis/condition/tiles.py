@@ -66,7 +66,7 @@ def _spans(
 
 def _is_stored_by_channel(segment: Segment, sample: int) -> bool:
     try:
-        channel_stride, sample_stride = segment.read(sample, sample + 2, slice(0, 2)).strides
+        strides = segment.read(sample, sample + 2, slice(0, 2)).strides
     except FileError:
         return False  # the tiles that need this file will report it
-    return channel_stride > sample_stride
+    return strides[0] > strides[1]

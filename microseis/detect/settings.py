@@ -41,7 +41,7 @@ class StaLtaSettings(Settings):
     )
     root: int = Field(4, ge=2, le=8, title="Root", description="The n of the nth-root stack.")
     min_rise: float = Field(
-        0.2,
+        0.15,
         ge=0.01,
         le=100,
         title="Least rise",

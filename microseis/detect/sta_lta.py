@@ -15,8 +15,9 @@ from microseis.detect.triggers import Trigger, find_triggers, trigger_reach
 
 def detect(copy: WorkingCopy, settings: StaLtaSettings, owned: range) -> list[Detection]:
     """The events whose onset lies in `owned`, in working samples of the segment."""
-    triggers = find_triggers(score(copy, settings), Windows.of(copy.grid, settings))
-    return [_describe(copy, t) for t in triggers if copy.first + t.onset * HOP in owned]
+    windows = Windows.of(copy.grid, settings)
+    triggers = find_triggers(score(copy, settings), windows)
+    return [_describe(copy, t, windows) for t in triggers if copy.first + t.onset * HOP in owned]
 
 
 def context_samples(grid: Grid, settings: StaLtaSettings) -> int:
@@ -43,9 +44,11 @@ def _prefiltered(copy: WorkingCopy, settings: StaLtaSettings) -> Floats:
     return values
 
 
-def _describe(copy: WorkingCopy, trigger: Trigger) -> Detection:
+def _describe(copy: WorkingCopy, trigger: Trigger, windows: Windows) -> Detection:
     first, stop = trigger.onset * HOP, trigger.stop * HOP
     picks = pick_phases(copy, first, stop)
+    if picks and picks[0].time_ns.min() > copy.time_ns(first + 4 * windows.sta * HOP):
+        picks = ()  # they belong to a later event that came too soon to be told apart
     time_ns, channel = copy.time_ns(first), None
     # The stack rises only once a tenth of the channels have, so a pick can be earlier.
     if picks and picks[0].time_ns.min() <= copy.time_ns(first + 2 * HOP):

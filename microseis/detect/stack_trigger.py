@@ -20,6 +20,8 @@ _LOUD_SHARE = 0.1  # of the channels; so few cannot trigger, however loud they a
 _SLOW = 4  # a weak, drawn-out event shows in a mean over this many short windows
 _BACKGROUND_LTAS = 2  # the stack is one trace, so its statistics need longer than a channel's
 _MIN_PANELS, _MAX_PANELS = 6, 16
+# A short record cannot show how its noise swells. This covers it in noise shaped like FORGE's.
+_SHORT_RECORD_MARGIN = 1.35
 _NEARLY = 0.99  # a score that can mark an onset, but cannot trigger
 _ONE_SIGMA_BELOW = 0.16
 _QUIETEST, _QUIETEST_SIGMAS = 0.02, 2.05  # the same point of a normal distribution
@@ -79,7 +81,7 @@ def _score(ratio: Floats, panel_rows: int, windows: Windows, settings: StaLtaSet
     # but they are too few to decide whether there is an event.
     quietest = _quantile(fast[0], radius, _QUIETEST) * (1 + _QUIETEST_SIGMAS * sigma)
     lifted = np.minimum(score_over(np.fmin(quietest, median)), _NEARLY)
-    return np.where(is_short, np.fmax(score, lifted), score)
+    return np.where(is_short, np.fmax(score / _SHORT_RECORD_MARGIN, lifted), score)
 
 
 def _needed(sigma: Floats, settings: StaLtaSettings) -> Floats:

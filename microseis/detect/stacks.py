@@ -25,19 +25,21 @@ def stack(ratio: Floats, kind: Stack, root: int = 4) -> Floats:
 
 def mean_of_rows(values: Floats) -> Floats:
     is_known = ~np.isnan(values)
+    total = np.where(is_known, values, 0).sum(axis=0)
     with np.errstate(invalid="ignore"):
-        return np.where(is_known, values, 0).sum(axis=0) / is_known.sum(axis=0, dtype=np.float32)
+        return np.divide(total, is_known.sum(axis=0), dtype=np.float32)
 
 
 def _semblance(excess: Floats) -> Floats:
-    return mean_of_rows(excess) ** 2 / np.maximum(mean_of_rows(excess**2), 1e-12)
+    energy = np.maximum(mean_of_rows(np.square(excess)), 1e-12)
+    return np.divide(np.square(mean_of_rows(excess)), energy, dtype=np.float32)
 
 
 def _phase_coherence(excess: Floats) -> Floats:
     """The length of the mean unit phasor."""
     quadrature = _hilbert().apply(np.ascontiguousarray(excess))
-    amplitude = np.maximum(np.hypot(excess, quadrature), 1e-12)
-    return np.hypot(mean_of_rows(excess / amplitude), mean_of_rows(quadrature / amplitude))
+    phase = np.arctan2(quadrature, excess)
+    return np.hypot(mean_of_rows(np.cos(phase)), mean_of_rows(np.sin(phase)))
 
 
 def _hilbert() -> Filter:

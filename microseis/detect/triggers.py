@@ -77,11 +77,11 @@ def _onset(score: Floats, since_on: NDArray[np.int64], start: int, windows: Wind
     before = score[start - look_back : start + 1]
     coda = np.cumsum(np.minimum(before[::-1], 1))[::-1] / np.arange(len(before), 0, -1)
     needed = np.where(coda >= _FOOT, _PRECURSOR_WITH_CODA, _PRECURSOR)
-    onset = start - look_back + np.argmax(before >= needed)
+    onset = int(start - look_back + np.argmax(before >= needed))
     earliest = max(onset - 2 * windows.sta, 0)
     while onset > earliest and score[onset - 1] >= _FOOT:
         onset -= 1
-    return int(onset)
+    return onset
 
 
 def _delayed(values: NDArray, hops: int, before: float) -> NDArray:

@@ -21,6 +21,7 @@ _WAVEFORM_SAMPLES = 3  # filtered samples to a column; with more, single cycles 
 _COMMON_MODE_CHANNELS = 128  # sampled along the fiber when the view shows only part of it
 _SETTLING_CYCLES = 2
 _MAX_MARGIN_S = 2.0
+_MAX_SAMPLES_PER_CYCLE = 400  # at the high corner; the low-pass's cost grows with it
 _SLAB_VALUES = 4_000_000
 _MAX_HELD_VALUES = 32_000_000  # after averaging channels; more are averaged beyond it
 
@@ -160,6 +161,8 @@ def _average(raw: Floats, is_used: np.ndarray, group: int) -> Floats:
 def _band_passed(values: Floats, rate_hz: float, request: ViewRequest, step: int) -> Floats:
     if request.low_hz and request.low_hz >= rate_hz / 2:
         raise InputError(f"the low corner must be under {rate_hz / 2:g} Hz, half the sample rate")
+    if request.high_hz and request.high_hz < (lowest_hz := rate_hz / _MAX_SAMPLES_PER_CYCLE):
+        raise InputError(f"at this sample rate the high corner must be {lowest_hz:g} Hz or more")
     if request.high_hz and request.high_hz < rate_hz / 2:
         smoothing = low_pass(rate_hz, request.high_hz, step)
         parts = np.array_split(values, min(len(values), 8))

@@ -90,5 +90,5 @@ def _normalized(view: View) -> View:
     if view.kind == "waveform":
         values = values - median_of_rows(values.copy())[:, None]
     typical = median_of_rows(np.abs(values))[:, None]
-    values = values / np.where(typical > 0, typical, np.float32(1))
+    values = np.divide(values, np.where(typical > 0, typical, 1), dtype=np.float32)
     return replace(view, values=values, units="× channel median")

@@ -31,7 +31,7 @@ def merge_detections(
     """Events in order of time. The closest detections join first; no event outspans the window."""
     ordered = sorted(detections, key=lambda detection: (detection.time_ns, detection.fiber))
     window_ns = round(window_s * NS_PER_S)
-    group_of = [(index,) for index in range(len(ordered))]
+    group_of: list[tuple[int, ...]] = [(index,) for index in range(len(ordered))]
     for _, a, b in sorted(_close_pairs(ordered, window_ns)):
         joined = tuple(sorted(group_of[a] + group_of[b]))
         is_one_to_one = len({ordered[index].fiber for index in joined}) == len(joined)

@@ -1,6 +1,7 @@
 """Noise as an interrogator records it."""
 
 from dataclasses import dataclass
+from math import sqrt
 
 import numpy as np
 
@@ -47,7 +48,8 @@ class FiberNoise:
         summed = white[: self.channels].copy()
         for shift in range(1, shared):
             summed += white[shift : shift + self.channels]
-        return (summed[:, 1:] - 0.6 * summed[:, :-1]) / np.float32(np.sqrt(1.36 * shared))
+        rising = (summed[:, 1:] - 0.6 * summed[:, :-1]) / sqrt(1.36 * shared)
+        return rising.astype(np.float32, copy=False)
 
     def _bursts(self, random: np.random.Generator, count: int) -> Floats:
         gain = np.ones(count, np.float32)

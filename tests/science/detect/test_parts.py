@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 from microseis.condition import Grid
 from microseis.detect.coincidence import coincidence_score
-from microseis.detect.prefilter import fk_filter
+from microseis.detect.prefilter import fk_filter, median_filter
 from microseis.detect.ratio import Windows, trailing_mean
 from microseis.detect.settings import StaLtaSettings
 from microseis.detect.stacks import stack
@@ -42,6 +43,13 @@ def test_fk_keeps_fast_waves_in_both_directions(velocity_m_s, gain):
     wave = np.sin(2 * np.pi * 50 * (np.arange(600) / 500 - delay_s)).astype("f4")
     middle = np.s_[30:70, 100:500]
     np.testing.assert_allclose(fk_filter(wave, grid, 1430)[middle], gain * wave[middle], atol=0.03)
+
+
+@pytest.mark.parametrize("shape", [(1, 5), (2, 1), (300, 4000)])
+def test_the_median_filter_matches_scipy(shape):
+    values = white(*shape)
+    expected = ndimage.median_filter(values, 3, mode="nearest")
+    np.testing.assert_array_equal(median_filter(values), expected)
 
 
 def test_coincidence_needs_k_channels_on_within_the_window():

@@ -148,3 +148,5 @@ def test_impossible_requests_are_refused(record):
         view(record, 0, 1, first_channel=300)
     with pytest.raises(InputError, match="under 250 Hz"):
         view(record, 0, 1, low_hz=400)
+    with pytest.raises(InputError, match=r"1\.25 Hz or more"):
+        view(record, 0, 1, high_hz=1)

@@ -1,0 +1,175 @@
+"""One event as a field record shows it, with a random share of every complication."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from microseis.condition.fir import Floats
+from microseis.geometry.site import VelocityModel
+from microseis.simulate.chance import log_uniform, wander
+from microseis.simulate.direct import direct_wave, through_layers
+from microseis.simulate.rock import MODES, Mode, Reals, Rock
+from microseis.simulate.scattering import (
+    coda_envelope,
+    conversion,
+    diffuse_field,
+    guided_wave,
+    reflection,
+)
+from microseis.simulate.sources import Source
+from microseis.simulate.wavelets import Ringing, Wavelet
+from microseis.simulate.waves import ENDS, Recorder, Wave, add_wave
+
+_TUBE_M_S = 1450.0
+_MAX_GUIDED_RANGE_M = 1200.0
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    rock: Rock  # around the source
+    layers: VelocityModel | None = None
+    statics_s: Reals | None = None  # the delay of P at each channel, from what layers leave out
+
+
+class Arrival(NamedTuple):
+    phase: Literal["P", "S"]
+    time_s: Reals
+    peak: Reals  # of the direct wave on each channel
+
+
+def direct_waves(recorder: Recorder, ground: Ground, source: Source) -> dict[Mode, Wave]:
+    waves = {}
+    for mode in MODES:
+        wave = direct_wave(recorder, ground.rock, source, mode)
+        if ground.layers is not None:
+            wave = through_layers(wave, recorder, ground.layers, source.position_m[2], mode)
+        if ground.statics_s is not None:
+            slope = np.gradient(ground.statics_s, recorder.along_m)
+            delay_s = ground.statics_s + ENDS * recorder.gauge_length_m * slope
+            slower = ground.rock.vp_m_s / ground.rock.speed_m_s(mode)
+            wave = replace(wave, onset_s=wave.onset_s + slower * delay_s)
+        waves[mode] = wave
+    return waves
+
+
+def with_ringing(random: np.random.Generator, wavelet: Wavelet) -> Ringing:
+    decay_s = log_uniform(random, 0.008, 0.08)
+    delay_s = 0.004 + random.uniform(0, 3 * decay_s, 14)
+    strength = random.normal(0, random.uniform(0.1, 0.8), 14) * np.exp(-delay_s / decay_s)
+    return Ringing(wavelet, delay_s, strength)
+
+
+def field_event(
+    random: np.random.Generator,
+    recorder: Recorder,
+    ground: Ground,
+    source: Source,
+    waves: dict[Mode, Wave],
+    count: int,
+) -> tuple[Floats, tuple[Arrival, Arrival]]:
+    """`count` samples from time 0 of the direct `waves` and all that they set off, and P and S."""
+    samples = np.zeros((recorder.channels, count), np.float32)
+    peaks = {mode: add_wave(samples, 0, recorder, wave) for mode, wave in waves.items()}
+    shear = _picked_shear(waves, peaks)
+    shear_peak = peaks[shear]
+    if np.abs(waves["SV"].onset_s - waves["SH"].onset_s).max() < 1 / recorder.rate_hz:
+        both = replace(waves["SV"], amplitude=waves["SV"].amplitude + waves["SH"].amplitude)
+        shear_peak = add_wave(samples[:, :0].copy(), 0, recorder, both)
+    p = Arrival("P", waves["P"].arrival_s, peaks["P"])
+    s = Arrival("S", waves[shear].arrival_s, shear_peak)
+
+    if random.random() < 0.6:
+        for wave in _conversions(random, recorder, ground.rock, [waves["P"], waves[shear]]):
+            add_wave(samples, 0, recorder, wave)
+    if ground.layers is None and random.random() < 0.3:
+        samples += _reflections(random, recorder, ground.rock, source, {"P": p, shear: s}, count)
+    if random.random() < 0.8:
+        samples += _coda(random, recorder, ground.rock, waves[shear], (p, s), count)
+    if _can_be_guided(recorder, source) and random.random() < 0.4:
+        samples += _guided(random, recorder, source, s, count)
+    return samples, (p, s)
+
+
+def _picked_shear(waves: dict[Mode, Wave], peaks: dict[Mode, Reals]) -> Mode:
+    """Of two split S waves an analyst picks the first, unless it is much the weaker."""
+    first, second = sorted(MODES[1:], key=lambda mode: waves[mode].onset_s.mean())
+    return first if peaks[first].mean() > 0.35 * peaks[second].mean() else second
+
+
+def _conversions(
+    random: np.random.Generator, recorder: Recorder, rock: Rock, parents: list[Wave]
+) -> list[Wave]:
+    waves = []
+    for channel in random.integers(recorder.channels, size=random.integers(1, 4)):
+        for parent in parents * 2:
+            velocity_m_s = random.choice([rock.vp_m_s, rock.vs_m_s, _TUBE_M_S], p=[0.45, 0.45, 0.1])
+            velocity_m_s *= random.choice([-1, 1]) * random.uniform(0.6, 1.3)
+            size, reach_m = random.normal(0, 0.35), log_uniform(random, 60, 1500)
+            wave = conversion(recorder, parent, channel, velocity_m_s, size, reach_m)
+            # Only S can turn into something faster than itself.
+            is_possible = (wave.arrival_s >= parents[0].arrival_s) & (random.random() < 0.7)
+            waves.append(replace(wave, amplitude=wave.amplitude * is_possible))
+    return [wave for wave in waves if wave.amplitude.any()]
+
+
+def _reflections(
+    random: np.random.Generator,
+    recorder: Recorder,
+    rock: Rock,
+    source: Source,
+    arrivals: dict[Mode, Arrival],
+    count: int,
+) -> Floats:
+    depths_m = np.r_[recorder.positions_m[:, 2], source.position_m[2]]
+    beyond_m = log_uniform(random, 20, 400)
+    depth_m = random.choice([depths_m.min() - beyond_m, depths_m.max() + beyond_m])
+    total = np.zeros((recorder.channels, count), np.float32)
+    for mode, arrival in arrivals.items():
+        samples = np.zeros_like(total)
+        peak = add_wave(samples, 0, recorder, reflection(recorder, rock, source, mode, depth_m, 1))
+        total += samples * float(random.uniform(-0.4, 0.4) * arrival.peak.max() / (peak.max() or 1))
+    return total
+
+
+def _coda(
+    random: np.random.Generator,
+    recorder: Recorder,
+    rock: Rock,
+    wave: Wave,
+    arrivals: tuple[Arrival, Arrival],
+    count: int,
+) -> Floats:
+    """Longer paths scatter for longer. Part of the coda keeps the direct wave's direction."""
+    p, s = arrivals
+    decay_s = log_uniform(random, 0.03, 0.2) + random.uniform(0, 1) * np.mean(s.time_s - p.time_s)
+    strength, envelope = log_uniform(random, 0.04, 0.45), np.float32(0)
+    for arrival in arrivals:
+        level = gaussian_filter1d(arrival.peak, 8) + 0.3 * arrival.peak.mean()
+        level *= strength * np.exp(0.3 * wander(random, recorder.channels, 20))
+        onset = arrival.time_s * recorder.rate_hz
+        envelope = envelope + coda_envelope(onset, level, decay_s, recorder.rate_hz, count)
+    slowest = random.uniform(0.6, 1.4) / rock.vs_m_s
+    ahead = slowest * np.sign(s.time_s[-1] - s.time_s[0] + 1e-12)
+    low, high = sorted([ahead, ahead * random.uniform(-1, 0.3)])
+    spectrum = np.abs(wave.spectrum) * recorder.pulse_hz ** random.uniform(0, 1)
+    return envelope * diffuse_field(random, recorder, count, spectrum, (low, high))
+
+
+def _can_be_guided(recorder: Recorder, source: Source) -> bool:
+    offset_m = recorder.positions_m - source.position_m
+    is_near = np.linalg.norm(offset_m, axis=1).max() < _MAX_GUIDED_RANGE_M
+    return bool(is_near and np.abs(offset_m[:, 2]).max() < 150)
+
+
+def _guided(
+    random: np.random.Generator, recorder: Recorder, source: Source, s: Arrival, count: int
+) -> Floats:
+    """Low frequencies feel the fast rock around the bed, and high ones the bed alone."""
+    range_m = np.linalg.norm(recorder.positions_m - source.position_m, axis=1)
+    fastest_m_s = np.min(range_m / np.maximum(s.time_s - source.time_s, 1e-3))
+    trapped = 1 - 1 / (1 + (recorder.pulse_hz / random.uniform(30, 120)) ** 2)
+    phase_m_s = max(fastest_m_s, 500) * (1 - random.uniform(0.1, 0.35) * trapped)
+    size = float(random.uniform(0.2, 1) * s.peak.max())
+    return size * guided_wave(recorder, source, phase_m_s, 0, count)
