@@ -17,6 +17,17 @@ class Picks:
     probability: NDArray[np.float32] | None = None
 
 
+@dataclass(frozen=True)
+class Box:
+    """A rectangle on the waterfall. Both channels are inside it, and count in the original file."""
+
+    start_ns: int
+    end_ns: int
+    first_channel: int
+    last_channel: int
+    confidence: float
+
+
 @dataclass(frozen=True, eq=False)
 class Detection:
     fiber: str
@@ -25,3 +36,4 @@ class Detection:
     confidence: float  # from 0 to 1
     channel: int | None = None  # where the first arrival is, if that is clear
     picks: tuple[Picks, ...] = ()
+    boxes: tuple[Box, ...] = ()
