@@ -31,7 +31,7 @@ def direct_wave(recorder: Recorder, rock: Rock, source: Source, mode: Mode) -> W
 def through_layers(
     wave: Wave, recorder: Recorder, layers: VelocityModel, source_depth_m: float, mode: Mode
 ) -> Wave:
-    """Delays a wave that was traced in the source's layer, by what the others add to a vertical ray.
+    """Delays a wave traced in the source's layer, by what the others add to a vertical ray.
 
     That bends the moveout as layers do, but it is no ray tracing: do not test a locator on it.
     """

@@ -12,7 +12,7 @@ from microseis.simulate.chance import log_uniform, wander
 from microseis.simulate.direct import direct_wave, through_layers
 from microseis.simulate.rock import MODES, Mode, Reals, Rock
 from microseis.simulate.scattering import (
-    coda_envelope,
+    add_coda,
     conversion,
     diffuse_field,
     guided_wave,
@@ -81,12 +81,12 @@ def field_event(
     s = Arrival("S", waves[shear].arrival_s, shear_peak)
 
     if random.random() < 0.6:
-        for wave in _conversions(random, recorder, ground.rock, [waves["P"], waves[shear]]):
+        for wave in _conversions(random, recorder, ground.rock, waves["P"], waves[shear]):
             add_wave(samples, 0, recorder, wave)
     if ground.layers is None and random.random() < 0.3:
         samples += _reflections(random, recorder, ground.rock, source, {"P": p, shear: s}, count)
-    if random.random() < 0.8:
-        samples += _coda(random, recorder, ground.rock, waves[shear], (p, s), count)
+    if random.random() < 0.85:
+        _add_codas(random, samples, recorder, ground.rock, {waves["P"]: p, waves[shear]: s})
     if _can_be_guided(recorder, source) and random.random() < 0.4:
         samples += _guided(random, recorder, source, s, count)
     return samples, (p, s)
@@ -99,18 +99,20 @@ def _picked_shear(waves: dict[Mode, Wave], peaks: dict[Mode, Reals]) -> Mode:
 
 
 def _conversions(
-    random: np.random.Generator, recorder: Recorder, rock: Rock, parents: list[Wave]
+    random: np.random.Generator, recorder: Recorder, rock: Rock, p: Wave, s: Wave
 ) -> list[Wave]:
+    """Onward or back, with the moveout of P or of S, or straight along the fiber."""
+    along_m = recorder.along_m + ENDS * recorder.gauge_length_m
+    clocks = [p.onset_s, s.onset_s, *(along_m / v for v in (rock.vp_m_s, rock.vs_m_s, _TUBE_M_S))]
     waves = []
-    for channel in random.integers(recorder.channels, size=random.integers(1, 4)):
-        for parent in parents * 2:
-            velocity_m_s = random.choice([rock.vp_m_s, rock.vs_m_s, _TUBE_M_S], p=[0.45, 0.45, 0.1])
-            velocity_m_s *= random.choice([-1, 1]) * random.uniform(0.6, 1.3)
-            size, reach_m = random.normal(0, 0.35), log_uniform(random, 60, 1500)
-            wave = conversion(recorder, parent, channel, velocity_m_s, size, reach_m)
-            # Only S can turn into something faster than itself.
-            is_possible = (wave.arrival_s >= parents[0].arrival_s) & (random.random() < 0.7)
-            waves.append(replace(wave, amplitude=wave.amplitude * is_possible))
+    for channel in random.integers(recorder.channels, size=random.integers(1, 3)):
+        for parent, other in ((p, s), (s, p)):
+            any_way = random.choice([-1, 1]) * clocks[random.integers(len(clocks))]
+            for travel_s in (other.onset_s, any_way):
+                size, reach_m = random.normal(0, 0.45), log_uniform(random, 100, 3000)
+                wave = conversion(recorder, parent, channel, travel_s, size, reach_m)
+                is_kept = (wave.arrival_s >= p.arrival_s) & (random.random() < 0.7)
+                waves.append(replace(wave, amplitude=wave.amplitude * is_kept))
     return [wave for wave in waves if wave.amplitude.any()]
 
 
@@ -133,28 +135,30 @@ def _reflections(
     return total
 
 
-def _coda(
+def _add_codas(
     random: np.random.Generator,
+    samples: Floats,
     recorder: Recorder,
     rock: Rock,
-    wave: Wave,
-    arrivals: tuple[Arrival, Arrival],
-    count: int,
-) -> Floats:
-    """Longer paths scatter for longer. Part of the coda keeps the direct wave's direction."""
-    p, s = arrivals
-    decay_s = log_uniform(random, 0.03, 0.2) + random.uniform(0, 1) * np.mean(s.time_s - p.time_s)
-    strength, envelope = log_uniform(random, 0.04, 0.45), np.float32(0)
-    for arrival in arrivals:
+    arrivals: dict[Wave, Arrival],
+) -> None:
+    """Longer paths scatter more, for longer, and mostly forward."""
+    p, s = arrivals.values()
+    lag_s = float(np.mean(s.time_s - p.time_s))
+    decay_s = log_uniform(random, 0.02, 0.15) + random.uniform(0, 1) * lag_s
+    strength = log_uniform(random, 0.04, 0.35) + random.uniform(0, 0.3) * min(lag_s / 0.3, 1)
+    after_s = np.arange(min(5 * decay_s, 4) * recorder.rate_hz) / recorder.rate_hz
+    envelope = np.minimum(after_s / log_uniform(random, 0.008, 0.04), 1) * np.exp(
+        -after_s / decay_s
+    )
+    follows = bool(random.random() < 0.5 + lag_s)
+    spread = (log_uniform(random, 0.03, 0.4) if follows else random.uniform(0.6, 1.4)) / rock.vs_m_s
+    for wave, arrival in arrivals.items():
+        spectrum = np.abs(wave.spectrum) * recorder.pulse_hz ** random.uniform(0, 1)
+        field = diffuse_field(random, recorder, samples.shape[1], spectrum, (-spread, spread))
         level = gaussian_filter1d(arrival.peak, 8) + 0.3 * arrival.peak.mean()
-        level *= strength * np.exp(0.3 * wander(random, recorder.channels, 20))
-        onset = arrival.time_s * recorder.rate_hz
-        envelope = envelope + coda_envelope(onset, level, decay_s, recorder.rate_hz, count)
-    slowest = random.uniform(0.6, 1.4) / rock.vs_m_s
-    ahead = slowest * np.sign(s.time_s[-1] - s.time_s[0] + 1e-12)
-    low, high = sorted([ahead, ahead * random.uniform(-1, 0.3)])
-    spectrum = np.abs(wave.spectrum) * recorder.pulse_hz ** random.uniform(0, 1)
-    return envelope * diffuse_field(random, recorder, count, spectrum, (low, high))
+        level *= 0.8 * strength * np.exp(0.3 * wander(random, recorder.channels, 20))
+        add_coda(samples, field, arrival.time_s * recorder.rate_hz, level, envelope, follows)
 
 
 def _can_be_guided(recorder: Recorder, source: Source) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numba import njit
 from scipy import fft
 
 from microseis.condition.fir import Floats
@@ -10,16 +11,15 @@ from microseis.simulate.direct import direct_wave
 from microseis.simulate.rock import Mode, Reals, Rock
 from microseis.simulate.sources import Source
 from microseis.simulate.wavelets import Spectrum
-from microseis.simulate.waves import ENDS, Recorder, Wave
+from microseis.simulate.waves import Recorder, Wave
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
-_CODA_RISE_S = 0.015
 
 
 def reflection(
     recorder: Recorder, rock: Rock, source: Source, mode: Mode, depth_m: float, coefficient: float
 ) -> Wave:
-    """From a flat bed at this depth: the wave of the source's mirror image, on the source's side."""
+    """From a flat bed at this depth: the wave of the source's mirror image, on its own side."""
     image = replace(
         source,
         position_m=source.position_m * _MIRROR + [0, 0, 2 * depth_m],
@@ -34,19 +34,20 @@ def conversion(
     recorder: Recorder,
     parent: Wave,
     channel: int,
-    velocity_m_s: float,
+    travel_s: Reals,
     coefficient: float,
     reach_m: float,
 ) -> Wave:
     """Born where `parent` meets a bed or a fracture that crosses the fiber at this channel.
 
-    It runs along the fiber, towards lower channels if the velocity is negative, and fades.
+    `travel_s` is a clock for the new wave at each gauge end. The wave runs along the fiber to where
+    that is later than at its birth, and fades.
     """
-    along_m = recorder.along_m - recorder.along_m[channel]
-    travel_s = (along_m + ENDS * recorder.gauge_length_m) / velocity_m_s
-    size = coefficient * parent.amplitude[:, channel].mean() * np.exp(-np.abs(along_m) / reach_m)
-    amplitude = np.tile(size * (along_m / velocity_m_s >= 0), (2, 1))
-    return Wave(parent.arrival_s[channel] + travel_s, amplitude, parent.spectrum)
+    after_s = travel_s - travel_s[:, channel].mean()
+    away_m = np.abs(recorder.along_m - recorder.along_m[channel])
+    size = coefficient * np.abs(parent.amplitude).mean() * np.exp(-away_m / reach_m)
+    amplitude = np.tile(size * (after_s.mean(axis=0) >= 0), (2, 1))
+    return Wave(parent.arrival_s[channel] + after_s, amplitude, parent.spectrum)
 
 
 def guided_wave(
@@ -98,9 +99,20 @@ def diffuse_field(
     return field / max(field.std(), 1e-30)
 
 
-def coda_envelope(onset: Reals, level: Reals, decay_s: float, rate_hz: float, count: int) -> Floats:
-    """Channels by samples: rises from each channel's onset, in samples, and then dies away."""
-    after_s = np.maximum(np.arange(count, dtype=np.float32) - onset[:, None].astype(np.float32), 0)
-    after_s /= np.float32(rate_hz)
-    rise = np.minimum(after_s / np.float32(_CODA_RISE_S), 1)
-    return level[:, None].astype(np.float32) * rise * np.exp(after_s / np.float32(-decay_s))
+@njit(cache=True, nogil=True, fastmath=True)
+def add_coda(
+    samples: Floats, field: Floats, onset: Reals, level: Reals, envelope: Reals, follows: bool
+) -> None:
+    """Adds `field` under an envelope that starts at each channel's onset, given in samples.
+
+    If it `follows`, the field is delayed by the onset too, as waves scattered forward are.
+    """
+    period = field.shape[1]
+    for channel in range(len(samples)):
+        first = int(np.ceil(onset[channel]))
+        late = (first - onset[channel]) * follows
+        for n in range(max(first, 0), min(first + len(envelope), samples.shape[1])):
+            index = (n - first * follows) % period
+            following = index + 1 if index + 1 < period else 0
+            value = (1 - late) * field[channel, index] + late * field[channel, following]
+            samples[channel, n] += level[channel] * envelope[n - first] * value

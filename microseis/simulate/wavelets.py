@@ -22,7 +22,7 @@ class Wavelet(Protocol):
 
 @dataclass(frozen=True)
 class Brune:
-    """Starts at the arrival time. Displacement falls as frequency to the `order` past the corner."""
+    """Starts at the arrival. Past the corner, displacement falls as frequency to the `order`."""
 
     corner_hz: float
     order: int = 2

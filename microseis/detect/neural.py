@@ -1,0 +1,80 @@
+"""Runs a trained network of any architecture as a detector."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field
+
+from microseis.condition import Grid, WorkingCopy
+from microseis.condition.settings import Settings
+from microseis.detect.detection import Detection, Picks
+from microseis.detect.spacing import estimate_spacing_m
+from microseis.networks import ARCHITECTURES, Model, load_model, read_card
+from microseis.networks.panels import Finding, Panel
+from microseis.pick.curves import PhasePicks
+
+
+class NetworkSettings(Settings):
+    threshold: float | None = Field(
+        None,
+        ge=0.1,
+        lt=1,
+        title="Threshold",
+        description="The least confidence that is an event. If empty, the model's own.",
+    )
+
+
+def detect(
+    model: Path, copy: WorkingCopy, settings: NetworkSettings, owned: range
+) -> list[Detection]:
+    """The events whose first arrival lies in `owned`, in working samples of the segment."""
+    stat = model.stat()
+    loaded = _load(model, (stat.st_mtime_ns, stat.st_size, stat.st_ino))
+    threshold = settings.threshold or loaded.card.threshold
+    return [
+        _describe(copy, finding)
+        for finding in loaded.find(panel_of(copy))
+        if finding.confidence >= threshold and copy.first + max(int(finding.first), 0) in owned
+    ]
+
+
+def context_samples(model: Path, grid: Grid, settings: NetworkSettings) -> int:
+    """Raises `InputError` if the model does not accept the grid."""
+    card = read_card(model)
+    card.check_sampling(grid.rate_hz, grid.spacing_m)
+    return grid.samples(ARCHITECTURES[card.architecture].context_s)
+
+
+def panel_of(copy: WorkingCopy) -> Panel:
+    spacing_m = copy.grid.spacing_m or copy.grid.group * estimate_spacing_m(
+        copy.segment, copy.fiber
+    )
+    return Panel(copy.values, copy.grid.rate_hz, spacing_m, copy.first)
+
+
+@lru_cache(maxsize=2)
+def _load(path: Path, _version: tuple[int, ...]) -> Model:
+    return load_model(path)
+
+
+def _describe(copy: WorkingCopy, finding: Finding) -> Detection:
+    first = max(finding.first, 0)
+    return Detection(
+        fiber=copy.fiber.name,
+        time_ns=copy.time_ns(first),
+        duration_s=(finding.last - first) / copy.grid.rate_hz,
+        confidence=round(finding.confidence, 3),
+        channel=None if finding.row is None else int(copy.grid.channel_of(finding.row)),
+        picks=tuple(_timed(copy, picks) for picks in finding.picks),
+    )
+
+
+def _timed(copy: WorkingCopy, picks: PhasePicks) -> Picks:
+    return Picks(
+        phase=picks.phase,
+        channel=copy.grid.channel_of(picks.row),
+        time_ns=np.array([copy.time_ns(column) for column in picks.column], np.int64),
+        probability=picks.probability.astype(np.float32),
+        error_s=(picks.error / copy.grid.rate_hz).astype(np.float32),
+    )

@@ -1,0 +1,36 @@
+"""From the network's three maps to events with picks."""
+
+from microseis.condition.fir import Floats
+from microseis.networks.panels import Finding, Panel
+from microseis.networks.unet.view import View, cell_columns
+from microseis.pick.pairs import Arrivals, pair_tracks
+from microseis.pick.refine import pick_rows
+from microseis.pick.tracks import Maps, find_tracks
+from microseis.pick.wakes import independent
+
+_PULSE_COLUMNS = 25
+
+
+def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
+    rows, columns = view.cell_rows(len(panel.values)), cell_columns(probability.shape[2])
+    columns = columns[: max((columns < panel.values.shape[1]).sum(), 2)]
+    event, p, s = probability[:, : len(rows), : len(columns)]
+    tracks = find_tracks(
+        Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m)
+    )
+    events = independent(pair_tracks(tracks, panel.rate_hz), panel.values, panel.rate_hz)
+    return [finding for arrivals in events if (finding := _finding(arrivals, panel))]
+
+
+def _finding(arrivals: Arrivals, panel: Panel) -> Finding | None:
+    picks = tuple(each for track in arrivals.tracks if (each := pick_rows(panel.values, track)))
+    if not picks:
+        return None
+    earliest = min(picks, key=lambda each: each.column.min())
+    return Finding(
+        first=float(earliest.column.min()),
+        last=max(float(each.column.max()) for each in picks) + _PULSE_COLUMNS,
+        confidence=arrivals.confidence,
+        row=int(earliest.row[earliest.column.argmin()]),
+        picks=picks,
+    )

@@ -1,0 +1,1 @@
+"""From maps of probability to arrivals, from arrivals to events, and to picks on every row."""

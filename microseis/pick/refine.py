@@ -1,0 +1,120 @@
+"""From a track to a pick on every row, timed to a fraction of a sample by its waveform."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+
+from microseis.condition.fir import Floats
+from microseis.pick.curves import PhasePicks, Reals, Track
+
+Rows = NDArray[np.int64]
+
+_TAPS = np.arange(-3, 5)  # of the windowed sinc
+_LAGS = np.arange(-4, 17)  # columns around an onset that are matched
+_TAPER = np.minimum(np.linspace(3, 0.1, len(_LAGS)), 1)
+_ROUNDS = 4
+_SMOOTH_ROWS, _TRACK_ROWS = 2.0, 4.0
+_MAX_SHIFT = 0.7  # columns in one round: beyond it a wave is not linear in its shift
+_VISIBLE, _VISIBLE_SHARE = 0.4, 0.6  # a probability, or for a faint arrival a share of its best
+_MIN_ROWS = 3
+_LABEL_WIDTH = 1.9  # columns: a network that is sure of an onset still draws it this wide
+_MIN_ERROR = 0.3  # columns
+
+
+def pick_rows(values: Floats, track: Track) -> PhasePicks | None:
+    """The network sets the arrival's time as a whole, and matching its waveform sets its shape."""
+    rows, probability = _visible_rows(values, track)
+    if len(rows) < _MIN_ROWS:
+        return None
+    width = np.interp(rows, track.row, track.width)
+    doubt = np.sqrt(np.maximum(width**2 - _LABEL_WIDTH**2, 0) + _MIN_ERROR**2)
+    rough = _smoothed(rows, _extended(track, rows), 1 / doubt**2, _TRACK_ROWS)
+    column = align(values, rows, rough, doubt)
+    is_inside = (column >= 0) & (column <= values.shape[1] - 1)
+    if is_inside.sum() < _MIN_ROWS:
+        return None
+    return PhasePicks(
+        track.phase, *(each[is_inside] for each in (rows, column, probability, doubt))
+    )
+
+
+def align(values: Floats, rows: Rows, rough: Reals, doubt: Reals) -> Reals:
+    """Moves each time until its row matches the arrival's common waveform, whatever its polarity.
+
+    A row that matches poorly stays near `rough`, whose standard deviation is `doubt`.
+    """
+    column = rough
+    for _ in range(_ROUNDS):
+        shift, weight = _shifts(windows_along(values, rows, column, _LAGS) * _TAPER)
+        prior = 1 / (doubt**2 + 1) / _TRACK_ROWS
+        wanted = (weight * (column + shift) + prior * rough) / (weight + prior)
+        column = _smoothed(rows, wanted, weight + prior, _SMOOTH_ROWS)
+        column -= np.average(column - rough, weights=1 / doubt**2)
+    return column
+
+
+def windows_along(values: Floats, rows: Rows, column: Reals, lags: NDArray[np.int64]) -> Reals:
+    """Rows by lags, interpolated between samples. What is missing is 0."""
+    whole = np.floor(column).astype(int)
+    index = whole[:, None] + np.arange(lags[0] + _TAPS[0], lags[-1] + _TAPS[-1] + 1)
+    samples = values[rows[:, None], index.clip(0, values.shape[1] - 1)]
+    samples = np.where(np.isfinite(samples) & (index >= 0) & (index < values.shape[1]), samples, 0)
+    offset = _TAPS - (column - whole)[:, None]
+    kernel = np.sinc(offset) * np.sinc(offset / _TAPS[-1])
+    spans = np.lib.stride_tricks.sliding_window_view(samples, len(_TAPS), axis=1)
+    return np.einsum("rlt,rt->rl", spans, kernel)
+
+
+def _shifts(windows: Reals) -> tuple[Reals, Reals]:
+    """Each row's delay behind the common waveform, and the inverse of that delay's variance."""
+    levelled = windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9)
+    waveform = np.linalg.eigh(levelled.T @ levelled)[1][:, -1]
+    slope = np.fft.irfft(2j * np.pi * np.fft.rfftfreq(64) * np.fft.rfft(waveform, 64))[
+        : len(waveform)
+    ]
+    slope -= (slope @ waveform) * waveform
+    size, lean = levelled @ waveform, levelled @ slope / (slope @ slope + 1e-9)
+    shift = np.clip(-lean * size / (size**2 + 0.02), -_MAX_SHIFT, _MAX_SHIFT)
+    unexplained = np.maximum(1 - size**2 - lean**2 * (slope @ slope), 0.02)
+    # Noise is narrow in band, so a window holds only a few independent values.
+    return shift, 4 * size**2 * (slope @ slope) / unexplained
+
+
+def _visible_rows(values: Floats, track: Track) -> tuple[Rows, Reals]:
+    half_cell = np.diff(track.row).min(initial=8.0) / 2
+    rows = np.arange(len(values))
+    rows = rows[np.abs(rows[:, None] - track.row).min(axis=1) <= half_cell]
+    probability = np.interp(rows, track.row, track.probability)
+    column = np.interp(rows, track.row, track.column).round().clip(0, values.shape[1] - 1)
+    is_clear = probability >= min(_VISIBLE, _VISIBLE_SHARE * track.score)
+    keep = is_clear & np.isfinite(values[rows, column.astype(int)])
+    return rows[keep], probability[keep]
+
+
+def _extended(track: Track, rows: Rows) -> Reals:
+    """Between the track's points, and straight on past its ends."""
+    inside = np.interp(rows, track.row, track.column)
+    if len(track.row) < 2:
+        return inside
+    slope = np.interp(rows, track.row, np.gradient(track.column, track.row))
+    return inside + slope * (rows - np.clip(rows, track.row[0], track.row[-1]))
+
+
+def _smoothed(rows: Rows, column: Reals, weight: Reals, sigma: float) -> Reals:
+    """A weighted straight line through each row's neighbours, done twice to keep an apex sharp."""
+    index = rows - rows[0]
+
+    def local_sum(each: Reals) -> Reals:
+        dense = np.bincount(index, weight * each)
+        return gaussian_filter1d(dense, sigma, mode="constant")[index]
+
+    total = local_sum(np.ones(len(rows)))
+    x = local_sum(index) / total
+    variance = local_sum(index**2) / total - x**2
+
+    def fitted(y: Reals) -> Reals:
+        mean = local_sum(y) / total
+        return mean + (local_sum(index * y) / total - x * mean) / (variance + 1e-6) * (index - x)
+
+    once = column[0] + fitted(column - column[0])
+    return once + fitted(column - once)

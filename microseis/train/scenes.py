@@ -1,0 +1,78 @@
+"""Draws scenes from the simulator, from a stage, or from both."""
+
+from dataclasses import dataclass, replace
+
+from microseis.errors import InputError
+from microseis.networks.panels import Scene
+from microseis.train.data import Data
+from microseis.train.layouts import Layouts, Random, any_layout, site_layouts
+from microseis.train.recorded import Period, split_stage
+from microseis.train.settings import TrainSettings
+from microseis.train.simulated import training_scene
+
+_SITE_SHARE = 0.75  # the rest keep a model from forgetting every other geometry
+
+
+@dataclass(frozen=True, eq=False)
+class Scenes:
+    settings: TrainSettings
+    at_site: Layouts | None
+    period: Period | None  # the part of the stage that these come from
+
+    def draw(self, random: Random, rows: int, columns: int) -> Scene:
+        real_share = {"simulation": 0, "both": 0.5, "stage": 1}[self.settings.source]
+        if self.period and random.random() < real_share:
+            return self.period.draw(random, rows, columns)
+        layouts = self.at_site if self.at_site and random.random() < _SITE_SHARE else any_layout
+        if self.period and self.settings.noise == "stage" and random.random() < 0.5:
+            return _in_real_noise(random, layouts, self.period, rows, columns)
+        return training_scene(random, layouts(random, rows), columns)
+
+
+def split_scenes(settings: TrainSettings, data: Data) -> tuple[Scenes, Scenes]:
+    """For training and for validation. Raises `InputError` if the data cannot give both."""
+    is_simulated = settings.source != "stage"
+    at_site = site_layouts(data.site, data.conditioning) if data.site and is_simulated else None
+    if settings.source == "simulation" and settings.noise == "modelled":
+        return Scenes(settings, at_site, None), Scenes(settings, at_site, None)
+    if data.stage is None:
+        raise InputError("learning from a stage's events or its noise needs its recordings")
+    early, late = split_stage(data.stage, data.conditioning, settings.validation_share)
+    for period in (early, late):
+        period.check(
+            needs_events=settings.source != "simulation", needs_quiet=settings.noise == "stage"
+        )
+    return Scenes(settings, at_site, early), Scenes(settings, at_site, late)
+
+
+def describe(settings: TrainSettings, data: Data) -> str:
+    """For the model's card."""
+    parts = []
+    if settings.source != "stage":
+        where = f"the geometry of {data.site.name}" if data.site else "random geometries"
+        has_real_noise = data.stage and settings.noise == "stage"
+        noise = (
+            f"modelled noise and that of {data.stage.name}"
+            if data.stage and has_real_noise
+            else "modelled noise"
+        )
+        parts.append(f"Simulated events in {where}, in {noise}.")
+    if data.stage and settings.source != "simulation":
+        events, picked = data.stage.events, sum(any(e.fibers.values()) for e in data.stage.events)
+        parts.append(
+            f"{len(events)} events of {data.stage.name}, {picked} with picks, and "
+            f"{len(data.stage.rejected_ns)} rejected times; the last "
+            f"{settings.validation_share:.0%} were held out."
+        )
+    return " ".join(parts)
+
+
+def _in_real_noise(
+    random: Random, layouts: Layouts, period: Period, rows: int, columns: int
+) -> Scene:
+    noise = period.quiet_panel(random, rows, columns)
+    layout = layouts(random, len(noise.values))
+    band = period.conditioning.low_hz, period.conditioning.high_hz
+    recorder = replace(layout.recorder, rate_hz=noise.rate_hz, low_hz=band[0], high_hz=band[1])
+    values = noise.values[: recorder.channels]
+    return training_scene(random, replace(layout, recorder=recorder), values.shape[1], values)
