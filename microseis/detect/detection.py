@@ -28,6 +28,14 @@ class Box:
     confidence: float
 
 
+@dataclass(frozen=True)
+class Place:
+    """Where a network puts a source: on a ring around a vertical fiber, with no azimuth."""
+
+    radial_m: float
+    depth_m: float
+
+
 @dataclass(frozen=True, eq=False)
 class Detection:
     fiber: str
@@ -36,4 +44,5 @@ class Detection:
     confidence: float  # from 0 to 1
     channel: int | None = None  # where the first arrival is, if that is clear
     picks: tuple[Picks, ...] = ()
+    place: Place | None = None  # from a detector that also locates
     boxes: tuple[Box, ...] = ()
