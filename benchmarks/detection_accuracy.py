@@ -25,7 +25,6 @@ P_AFTER_START_S = 0.025
 NOISE_FILE_S = 15
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {},
-    "min_sigmas=4.5": {"min_sigmas": 4.5},
     "stack=nth-root": {"stack": "nth-root"},
     "stack=semblance": {"stack": "semblance"},
     "stack=phase-weighted": {"stack": "phase-weighted"},

@@ -3,12 +3,11 @@
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
 from microseis.condition.fir import Floats
 from microseis.read import FileError, Samples, Segment
 
-_TILE_CHANNELS, _TILE_SAMPLES = 32, 128
+_TRANSPOSED_SAMPLES = 128
 
 
 def read_rows(
@@ -26,27 +25,15 @@ def read_rows(
             warnings.append(f"{error}. What could not be read is left out.")
         if not seams and part.flags.c_contiguous and part.dtype == np.float32:
             values = part.view()
-        elif part.flags.f_contiguous:
-            _transpose(part.T, values, low - first)
         else:
-            values[:, low - first : high - first] = part
+            _copy(part, values[:, low - first : high - first])
     values.flags.writeable = False
     return values, warnings
 
 
-@njit(cache=True, nogil=True)
-def _transpose(by_time: Samples, result: Floats, offset: int) -> None:
-    """In tiles that stay in the cache, which NumPy's own copy does not do."""
-    samples, channels = by_time.shape
-    tile = np.empty((_TILE_SAMPLES, _TILE_CHANNELS), np.float32)
-    for first in range(0, samples, _TILE_SAMPLES):
-        length = min(_TILE_SAMPLES, samples - first)
-        for low in range(0, channels, _TILE_CHANNELS):
-            width = min(_TILE_CHANNELS, channels - low)
-            # Unsigned indices spare the compiler the test for negative ones.
-            for n in range(length):
-                for c in range(width):
-                    tile[n, c] = by_time[np.uint64(first + n), np.uint64(low + c)]
-            for c in range(width):
-                for n in range(length):
-                    result[np.uint64(low + c), np.uint64(offset + first + n)] = tile[n, c]
+def _copy(source: Samples, target: Floats) -> None:
+    """A file stored by time is transposed a few samples at once, which stay in the cache."""
+    is_by_time = source.strides[0] < source.strides[1]
+    length = _TRANSPOSED_SAMPLES if is_by_time else max(source.shape[1], 1)
+    for first in range(0, source.shape[1], length):
+        target[:, first : first + length] = source[:, first : first + length]

@@ -83,7 +83,7 @@ class StaLtaSettings(Settings):
         description="How long a channel still counts after it turns off, to allow for moveout.",
     )
     on_ratio: float = Field(
-        2.8, gt=1, le=1000, title="On ratio", description="The STA/LTA that turns a channel on."
+        4.0, gt=1, le=1000, title="On ratio", description="The STA/LTA that turns a channel on."
     )
     off_ratio: float = Field(
         1.9, gt=1, le=1000, title="Off ratio", description="The STA/LTA that turns it off again."
