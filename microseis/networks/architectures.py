@@ -28,6 +28,11 @@ class Architecture:
 # The key is also the name of the detector, and of its shipped weights. The first is the default.
 ARCHITECTURES = {
     "neural": Architecture("2-D U-Net", "detect-and-pick", "microseis.networks.unet:UNet", 7.0),
+    "huot-vgg": Architecture("Huot's VGG", "detect", "microseis.networks.huot.model:Vgg", 4.0),
+    "huot-resnet": Architecture(
+        "Huot's ResNet", "detect", "microseis.networks.huot.model:ResNet", 4.0
+    ),
+    "yolo": Architecture("YOLOv3 (Stork)", "detect", "microseis.networks.yolo:Yolo", 7.0),
 }
 
 

@@ -26,7 +26,7 @@ class Window(NamedTuple):
 class Network(nn.Module, ABC):
     Config: ClassVar[type[Frozen]]  # its size. Bound every field: uploads choose the values
     sampling: ClassVar[Sampling]
-    windows: ClassVar[tuple[Window, ...]]  # of the scenes it learns from; a batch draws one
+    windows: tuple[Window, ...]  # of the scenes it learns from; a batch draws one
     learning_rate: ClassVar[float] = 1e-3
 
     def __init__(self, config: Any) -> None:

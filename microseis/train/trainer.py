@@ -51,7 +51,7 @@ def train_epoch(
     from microseis.train.steps import learn, validation_loss
 
     check_training(settings, data, parent)
-    network = _first_network(settings, parent, config)
+    network = first_network(settings, parent, config)
     recipe = _recipe(settings, data, parent, network)
     last = load_checkpoint(folder)
     history = last.history if last else []
@@ -81,7 +81,7 @@ def train_epoch(
     return result
 
 
-def _first_network(
+def first_network(
     settings: TrainSettings, parent: Path | None, config: Mapping[str, Any] | None
 ) -> "Network":
     import torch
