@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "apps.catalogs",
     "apps.processing",
     "apps.imports",
+    "apps.comparisons",
 ]
 
 MIDDLEWARE = [

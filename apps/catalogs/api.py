@@ -5,7 +5,6 @@ from django.http import FileResponse
 from django_filters import CharFilter, IsoDateTimeFilter, NumberFilter
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from microseis.export import FORMATS
 from rest_framework import mixins
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -17,6 +16,7 @@ from apps.catalogs.exports import download_catalog
 from apps.catalogs.models import Catalog, Event
 from apps.catalogs.rates import event_rate
 from apps.common.api import FileNegotiation, FilterSet, IdFilter, validated
+from microseis.export import FORMATS
 
 
 class CatalogFilter(FilterSet):

@@ -1,11 +1,11 @@
 """A catalog as a file."""
 
 from django.http import FileResponse
-from microseis.export import FORMATS, CatalogInfo
 
 from apps.catalogs.models import Catalog
 from apps.catalogs.storage import read_events
 from apps.common.downloads import file_download
+from microseis.export import FORMATS, CatalogInfo
 
 FORMAT_LABELS = [("csv", "CSV"), ("xlsx", "Excel"), ("quakeml", "QuakeML"), ("geojson", "GeoJSON")]
 
@@ -24,7 +24,7 @@ def info_of(catalog: Catalog) -> CatalogInfo:
 def download_catalog(catalog: Catalog, file_format: str) -> FileResponse:
     form, (_, table) = FORMATS[file_format], read_events(catalog.events.all())
     mark = " simulated" if catalog.simulated else ""
-    name = f"{catalog.stage.name[:60]} {catalog.name[:60]}{mark}.{form.extension.lstrip('.')}"
+    name = f"{catalog.stage.name[:60]} {catalog.name[:60]}{mark}.{form.extension}"
     return file_download(
         lambda file: form.write(table, info_of(catalog), file), name, form.media_type
     )

@@ -18,6 +18,7 @@ class Catalog(ProjectData):
     sensor = models.CharField(max_length=10, choices=Sensor)
     detector = models.CharField(max_length=100, blank=True, help_text="Empty if it was imported.")
     event_count = models.PositiveIntegerField(default=0)
+    revision = models.PositiveIntegerField(default=0)  # rises with every change to its events
     # Pairs of start and end, in nanoseconds, of the time that was watched. Null if not known.
     coverage_ns = models.JSONField(null=True)
     notes = models.TextField(blank=True, max_length=10_000)

@@ -37,8 +37,9 @@ def add_events(
     _copy(Event, events | _cells(table, EVENT_VALUES) | ({"fibers": fibers} if fibers else {}))
     origins = {"id": origin_ids[located].tolist(), "event_id": event_ids[located].tolist()}
     _copy(Origin, origins | _cells(table.take(located), ORIGIN_VALUES))
-    Catalog.objects.filter(pk=catalog.pk).update(event_count=F("event_count") + len(table))
-    catalog.refresh_from_db(fields=["event_count"])
+    changes = {"event_count": F("event_count") + len(table), "revision": F("revision") + 1}
+    Catalog.objects.filter(pk=catalog.pk).update(**changes)
+    catalog.refresh_from_db(fields=list(changes))
     return event_ids
 
 

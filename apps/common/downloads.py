@@ -1,9 +1,19 @@
 import re
 import tempfile
+from codecs import getwriter
 from collections.abc import Callable
-from typing import IO
+from typing import IO, TextIO, cast
 
 from django.http import FileResponse
+
+
+def text_of(write: Callable[[TextIO], object]) -> Callable[[IO[bytes]], None]:
+    """Adapts a writer of text to a binary file, in UTF-8."""
+
+    def write_bytes(file: IO[bytes]) -> None:
+        write(cast(TextIO, getwriter("utf-8")(file, "replace")))
+
+    return write_bytes
 
 
 def file_download(write: Callable[[IO[bytes]], None], name: str, media_type: str) -> FileResponse:

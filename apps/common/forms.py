@@ -6,6 +6,7 @@ set of checks, and the API can do whatever a page can.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Model
@@ -14,6 +15,7 @@ from django.utils.text import capfirst
 from rest_framework import serializers
 
 from apps.common.fields import PydanticField
+from apps.common.tags import in_words
 
 Choices = list[tuple[Any, str]]
 
@@ -120,7 +122,7 @@ def _field_input(source: Any, name: str, value: Any) -> Input:
         name=name,
         label=str(source.label),
         kind=source.style.get("input_type", kind),
-        value=value.isoformat().replace("+00:00", "Z") if kind == "time" and value else value,
+        value=value.isoformat().replace("+00:00", "Z") if isinstance(value, datetime) else value,
         help=str(source.help_text or ""),
         required=source.required,
         when_empty="null" if source.allow_null else blank,
@@ -156,7 +158,7 @@ def _schema_inputs(
             help=spec.get("description", ""),
             required=bool(allowed) and {"type": "null"} not in options,
             when_empty="null" if clears else "omit",
-            choices=[(option, str(option).replace("_", " ")) for option in allowed],
+            choices=[(option, in_words(option)) for option in allowed],
             group=group,
         )
 

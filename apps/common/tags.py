@@ -1,6 +1,5 @@
 """Template filters and tags, loaded for every template."""
 
-import json
 from datetime import datetime
 
 from django import template
@@ -11,6 +10,13 @@ from django.utils.safestring import mark_safe
 register = template.Library()
 
 UNKNOWN = "–"
+_SPELLED_OUT = {
+    "dmy": "day, month, year",
+    "mdy": "month, day, year",
+    "ymd": "year, month, day",
+    "usft": "US survey ft",
+    "auc": "AUC",
+}
 
 
 @register.filter
@@ -31,9 +37,9 @@ def duration(seconds: float | None) -> str:
     minutes, seconds = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     days, hours = divmod(hours, 24)
-    if days:
-        return f"{days} d {hours} h"
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min {seconds} s"
+    parts = [(days, "d"), (hours, "h"), (minutes, "min"), (seconds, "s")]
+    largest = next(index for index, (count, _) in enumerate(parts) if count)
+    return " ".join(f"{count} {unit}" for count, unit in parts[largest : largest + 2] if count)
 
 
 @register.filter
@@ -50,6 +56,12 @@ def tab(context: template.Context, label: str, route: str, *arguments: object) -
 
 
 @register.filter
+def in_words(value: object) -> str:
+    """A setting's value or a column's name, for reading."""
+    return _SPELLED_OUT.get(str(value), str(value).replace("_", " "))
+
+
+@register.filter
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -60,9 +72,3 @@ def cell(value: object) -> str:
     if value is None:
         return UNKNOWN
     return f"{round(value, 3):.10g}" if isinstance(value, float) else str(value)
-
-
-@register.filter
-def as_json(value: object) -> str:
-    """For an attribute. Unlike a script tag, it survives being swapped in by htmx."""
-    return json.dumps(value)

@@ -15,7 +15,7 @@ from rest_framework.request import Request
 from apps.accounts.access import user_of
 from apps.accounts.scoped import ReadViewSet, ScopedViewSet
 from apps.common.api import Conflict, FileNegotiation, FilterSet, IdFilter, validated
-from apps.common.downloads import file_download
+from apps.common.downloads import file_download, text_of
 from apps.processing import serializers
 from apps.processing.detections import write_picks
 from apps.processing.jobs import start_run
@@ -49,7 +49,7 @@ class RunViewSet(mixins.CreateModelMixin, ReadViewSet):
         run = self.get_object()
         if run.catalog_id is None:
             raise Conflict("This run has not finished.")
-        return file_download(lambda file: write_picks(run, file), "picks.csv", "text/csv")
+        return file_download(text_of(lambda text: write_picks(run, text)), "picks.csv", "text/csv")
 
 
 class DetectionFilter(FilterSet):

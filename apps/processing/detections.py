@@ -1,8 +1,7 @@
 """Detections and their picks, between the database and `microseis`."""
 
-import io
 from collections.abc import Iterable, Sequence
-from typing import IO
+from typing import TextIO
 
 import numpy as np
 from django.db import connection
@@ -41,12 +40,10 @@ def to_science(row: Detection, picks: Iterable[PickSet] = ()) -> science.Detecti
     )
 
 
-def write_picks(run: Run, file: IO[bytes]) -> None:
+def write_picks(run: Run, text: TextIO) -> None:
     rows = run.detections.annotate(label=F("event__label")).order_by("event_id", "time", "fiber")
     in_batches = rows.prefetch_related("picks").iterator(chunk_size=500)
-    text = io.TextIOWrapper(file, encoding="utf-8", newline="")
     write_picks_csv(((row.label, [to_science(row, row.picks.all())]) for row in in_batches), text)
-    text.detach()
 
 
 def assign_to_events(event_id_by_detection: dict[int, int]) -> None:

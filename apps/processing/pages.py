@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -10,7 +10,7 @@ from django.urls import reverse
 from apps.accounts.access import get_visible, user_of
 from apps.catalogs.exports import FORMAT_LABELS
 from apps.catalogs.listing import events_context
-from apps.catalogs.models import Event
+from apps.catalogs.models import Catalog, Event
 from apps.catalogs.serializers import CatalogSerializer
 from apps.common.forms import ApiForm, Input, edit_form, inputs_for
 from apps.datasets.models import RecordingStatus
@@ -62,7 +62,10 @@ def catalogs(request: HttpRequest, pk: int) -> HttpResponse:
 def waterfall(request: HttpRequest, pk: int) -> HttpResponse:
     context = stage_context(request, pk)
     stage = context["stage"]
-    runs_first = sorted(stage.catalogs.defer("coverage_ns"), key=lambda c: not c.detector)
+    asked = request.GET.get("catalog", "")
+    shown = Q(stage=stage) | Q(stage__site=stage.site_id, pk=int(asked) if asked.isdecimal() else 0)
+    catalogs = Catalog.objects.filter(shown).defer("coverage_ns")
+    runs_first = sorted(catalogs, key=lambda catalog: not catalog.detector)
     context |= {"fibers": viewable_fibers(stage), "catalogs": runs_first}
     return render(request, "processing/waterfall.html", context)
 
@@ -73,8 +76,8 @@ def event_waterfall(request: HttpRequest, pk: int) -> HttpResponse:
     `?clock_offset_s=` says how far the recordings' clock is ahead of the event's catalog.
     """
     event = get_visible(request, Event.objects.select_related("catalog__stage"), pk)
-    stage = event.catalog.stage
     offset = _clock_offset(request)
+    stage = _stage_recording(event.catalog.stage, event.time + offset)
     best = event.detections.order_by("-confidence").first()
     fiber = stage.site.fibers.filter(name=best.fiber).only("pk", "site").first() if best else None
     first, last = event.time + offset, (best.time if best else event.time) + offset
@@ -88,6 +91,13 @@ def event_waterfall(request: HttpRequest, pk: int) -> HttpResponse:
     }
     given = {name: value for name, value in query.items() if value}
     return redirect(reverse("waterfall", args=[stage.pk], query=given))
+
+
+def _stage_recording(stage: Stage, time: datetime) -> Stage:
+    """This stage, unless only another has recordings then, as with a site-wide catalog."""
+    then = {"recordings__start_time__lte": time, "recordings__end_time__gte": time}
+    candidates = list(Stage.objects.filter(site=stage.site_id, **then))
+    return candidates[0] if candidates and stage not in candidates else stage
 
 
 def _clock_offset(request: HttpRequest) -> timedelta:

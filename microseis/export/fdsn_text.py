@@ -1,6 +1,7 @@
 """The text format of fdsnws-event: a line for each event, with depth in km below sea level."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import IO
 
 from microseis.catalog.csv_file import as_text
@@ -18,9 +19,17 @@ _STRUCTURE = re.compile('[|"\t\n\r\x85\u2028\u2029]|^#')
 
 
 def write_fdsn_text(table: EventTable, info: CatalogInfo, stream: IO[bytes]) -> None:
+    write_lines(lines_of(table, info), stream)
+
+
+def lines_of(table: EventTable, info: CatalogInfo) -> Iterator[str]:
     places, catalog = to_geographic(table, info), _field(printable(info.title))
+    return (_line(row, catalog) for row in rows_of(table, places))
+
+
+def write_lines(lines: Iterable[str], stream: IO[bytes]) -> None:
     stream.write(_HEADER.encode())
-    stream.writelines(_line(row, catalog).encode() for row in rows_of(table, places))
+    stream.writelines(line.encode() for line in lines)
 
 
 def _line(row: Row, catalog: str) -> str:

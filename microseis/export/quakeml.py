@@ -26,13 +26,23 @@ _NOT_IN_IDENTIFIERS = re.compile(r"[^A-Za-z0-9_.-]")
 
 
 def write_quakeml(table: EventTable, info: CatalogInfo, stream: IO[bytes]) -> None:
+    write_elements(elements_of(table, info), info, stream)
+
+
+def elements_of(table: EventTable, info: CatalogInfo) -> Iterator[str]:
+    """An <event> for each row. Those of several catalogs can share a document."""
     if not _PREFIX.fullmatch(info.id_prefix):
         raise InputError(f"{info.id_prefix!r} is not a QuakeML identifier such as smi:dasweb/a/1")
-    rows = rows_of(table, to_geographic(table, info))
+    rows = zip(
+        rows_of(table, to_geographic(table, info)), _unique_keys(table.event_id), strict=True
+    )
+    return (_event(row, info, key) for row, key in rows)
+
+
+def write_elements(events: Iterable[str], info: CatalogInfo, stream: IO[bytes]) -> None:
     title = f"<description>{_text(printable(info.title))}</description>"
     stream.write(f'{_OPENING}<eventParameters publicID="{info.id_prefix}">{title}\n'.encode())
-    for row, key in zip(rows, _unique_keys(table.event_id), strict=True):
-        stream.write(_event(row, info, key).encode())
+    stream.writelines(event.encode() for event in events)
     stream.write(b"</eventParameters>\n</q:quakeml>\n")
 
 

@@ -3,7 +3,7 @@ import pytest
 from apps.catalogs.models import Catalog
 from apps.imports.models import Table
 from apps.sites.models import Fiber, Well
-from tests.web.helpers import import_table, send_table
+from tests.web.helpers import body_of, import_table, send_table
 
 AMBIGUOUS = b"Date;Time;X (ft);Y (ft);Depth (ft)\n03/04/2024;10:00:00;100;200;1000\n"
 SURVEY = b"MD (m),Inclination (deg),Azimuth (deg)\n0,0,0\n1000,0,0\n"
@@ -89,3 +89,19 @@ def test_deleting_a_stage_deletes_its_tables_files(api, stage):
     assert path.read_bytes() == AMBIGUOUS
     stage.delete()
     assert not path.exists()
+
+
+@pytest.mark.parametrize("file_format", ["csv", "xlsx", "quakeml", "text"])
+def test_an_exported_catalog_imports_again_unlocated_events_included(api, stage, file_format):
+    api.patch(f"sites/{stage.site_id}/", {"crs": "EPSG:26912", "datum_elevation_m": 1700})
+    data = (
+        b"event_id,time,east_m,north_m,depth_m,magnitude\n"
+        b"=1+1,2024-01-01T00:00:01.000123Z,335000.5,4263000.5,2100.5,-1.25\n"
+        b"2,2024-01-01T00:00:02Z,,,,\n"
+    )
+    (first,) = import_table(api, stage.site, "events", data, {"stage": stage.pk})["catalogs"]
+    exported = body_of(api.get(f"catalogs/{first}/export/{file_format}/"))
+    (second,) = import_table(api, stage.site, "events", exported, {"stage": stage.pk})["catalogs"]
+    before, after = (api.results("events/", catalog=pk) for pk in (first, second))
+    for column in ("time", "east_m", "north_m", "depth_m", "magnitude"):
+        assert [e[column] for e in after] == pytest.approx([e[column] for e in before], abs=0.01)

@@ -5,7 +5,7 @@ import { COLORS, plainText } from "./plot.js";
 const FIBER_COLORS = ["#1d2f40", "#6a4fb3", "#2f7fd1", "#8a6240", "#b8336a"];
 const POINT_MARKERS = {
   geophones: { symbol: "square", size: 7, color: "#5a8a1e" },
-  perforations: { symbol: "diamond", size: 7, color: COLORS.bad },
+  perforations: { symbol: "x", size: 8, color: COLORS.bad },
 };
 
 /** `axes` names the columns for x and y, and for z in a 3-D view: ["east_m", "north_m"]. */

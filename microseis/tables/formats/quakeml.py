@@ -46,6 +46,9 @@ def _event_rows(text: str) -> Iterator[Row]:
 def _cells(event: Any) -> list[str]:
     origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
     values = [_text(origin, path) for path in _ORIGIN_COLUMNS.values()]
+    if origin is None:  # an unlocated event is dated by its first arrival
+        arrivals = (_text(pick, "{*}time/{*}value") for pick in event.iterfind("{*}pick"))
+        values[0] = min(arrivals, default="")
     return [event.get("publicID", ""), *values, _text(magnitude, "{*}mag/{*}value")]
 
 

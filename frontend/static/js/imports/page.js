@@ -3,10 +3,12 @@
 import { ApiError, apiUrl, send } from "../api.js";
 import { showProblems } from "../forms.js";
 import { toast } from "../notify.js";
+import { pageData } from "../plot.js";
+import { refresh } from "../refresh.js";
 import { drawPreview } from "./figure.js";
 
 const byId = (id) => document.getElementById(id);
-const data = () => JSON.parse(byId("preview-data").dataset.json);
+const data = () => pageData("preview-data");
 
 function plot() {
   if (byId("preview-plot")) drawPreview(byId("preview-plot"), data());
@@ -32,9 +34,8 @@ async function readWith(mapping) {
     byId("preview").ariaBusy = "false";
     return showProblems(byId("mapping"), error.problems.map(([name, text]) => [name.replace(/^mapping\.?/, ""), text]));
   }
-  const page = new DOMParser().parseFromString(await (await send("GET", location.href)).text(), "text/html");
-  const focused = document.activeElement.id;
-  byId("preview").replaceWith(page.getElementById("preview"));
+  let focused;
+  await refresh("preview", { beforeSwap: () => (focused = document.activeElement.id) });
   if (focused) focusOn(byId(focused));
   plot();
 }
