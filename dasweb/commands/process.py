@@ -1,6 +1,5 @@
 """`dasweb process`: from recordings to `events.csv` and `picks.csv`, with no server."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +8,11 @@ from pydantic import ValidationError
 from tqdm import tqdm
 
 from dasweb.commands._hints import hint_options, parse_hints
+from dasweb.commands._records import read_records, warn
 from microseis.catalog.csv_file import write_events_csv
 from microseis.detect.detection import Detection
 from microseis.detect.detectors import DETECTORS
-from microseis.errors import InputError
-from microseis.geometry.site import Fiber, fiber_for
+from microseis.geometry.site import Fiber
 from microseis.geometry.site_file import read_site
 from microseis.pipeline import (
     Event,
@@ -24,11 +23,7 @@ from microseis.pipeline import (
     process_chunk,
     write_picks_csv,
 )
-from microseis.read import ReadHints, Record, build_record, find_files, inspect_file, is_sidecar
-from microseis.times import NS_PER_S, format_time
-
-_ANY_FIBER = Fiber("fiber")
-_MAX_GAPS_LISTED = 5
+from microseis.read import Record
 
 
 @click.command("process")
@@ -67,7 +62,7 @@ def command(
     """
     settings = _settings([*changes, f"detector={detector}"] if detector else list(changes))
     fibers = read_site(site).fibers if site else ()
-    records = _read_records(paths, fibers or (_ANY_FIBER,), parse_hints(stated))
+    records = read_records(paths, fibers, parse_hints(stated))
     out.mkdir(parents=True, exist_ok=True)
     events = merge_detections(_detect(records, settings), settings.merge_window_s)
     _write_results(events, out)
@@ -101,52 +96,6 @@ def _setting_names(values: dict[str, Any]) -> list[str]:
     ]
 
 
-def _read_records(
-    paths: tuple[Path, ...], fibers: tuple[Fiber, ...], stated: ReadHints
-) -> dict[Fiber, Record]:
-    infos = defaultdict(list)
-    files = [path for path in find_files(paths) if path in paths or not is_sidecar(path.name)]
-    for path in tqdm(files, desc="Reading headers", unit="file", leave=False, disable=None):
-        try:
-            fiber = _fiber_of(path, fibers)
-            hints = fiber.hints.model_copy(update=stated.model_dump(exclude_none=True))
-            infos[fiber].append(inspect_file(path, hints))
-        except InputError as error:
-            _warn(f"Skipped {error}")
-    records = {fiber: build_record(found) for fiber, found in infos.items()}
-    for fiber, record in records.items():
-        _report(fiber, record)
-    if not any(record.segments for record in records.values()):
-        raise InputError(f"no usable recording in {', '.join(map(str, paths))}")
-    return records
-
-
-def _fiber_of(path: Path, fibers: tuple[Fiber, ...]) -> Fiber:
-    fiber = fiber_for(path.absolute().as_posix(), fibers)
-    if fiber is None:
-        patterns = ", ".join(each.files for each in fibers)
-        raise InputError(f"{path.name}: its name matches no fiber of the site ({patterns})")
-    return fiber
-
-
-def _report(fiber: Fiber, record: Record) -> None:
-    for name, cause in record.rejected:
-        _warn(f"Skipped {name}: {cause}")
-    names_by_warning = defaultdict(list)
-    for info in dict.fromkeys(p.info for segment in record.segments for p in segment.pieces):
-        for warning in info.warnings:
-            names_by_warning[warning].append(info.name)
-    for warning, (name, *others) in names_by_warning.items():
-        _warn(f"Warning: {name}{f' and {len(others)} more' if others else ''}: {warning}")
-    for warning in record.warnings:
-        _warn(f"Warning: {warning}")
-    for gap in record.gaps[:_MAX_GAPS_LISTED]:
-        seconds = (gap.end_ns - gap.start_ns) / NS_PER_S
-        _warn(f"Warning: {fiber.name}: a gap of {seconds:g} s from {format_time(gap.start_ns)}")
-    if record.gaps[_MAX_GAPS_LISTED:]:
-        _warn(f"Warning: {fiber.name}: {len(record.gaps)} gaps in all")
-
-
 def _detect(records: dict[Fiber, Record], settings: ProcessSettings) -> list[Detection]:
     work = [
         (f, chunk) for f, record in records.items() for chunk in plan_chunks(record, settings, f)
@@ -158,7 +107,7 @@ def _detect(records: dict[Fiber, Record], settings: ProcessSettings) -> list[Det
         for warning in (f"Warning: {fiber.name}: {text}" for text in result.warnings):
             if warning not in warned:
                 warned.add(warning)
-                _warn(warning)
+                warn(warning)
     return detections
 
 
@@ -168,8 +117,3 @@ def _write_results(events: list[Event], out: Path) -> None:
         write_events_csv(table, stream)
     with (out / "picks.csv").open("w", encoding="utf-8", newline="") as stream:
         write_picks_csv(zip(table.event_id, (e.detections for e in events), strict=True), stream)
-
-
-def _warn(message: str) -> None:
-    with tqdm.external_write_mode():
-        click.echo(message, err=True)
