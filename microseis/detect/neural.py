@@ -8,10 +8,11 @@ from pydantic import Field
 
 from microseis.condition import Grid, WorkingCopy
 from microseis.condition.settings import Settings
-from microseis.detect.detection import Detection, Picks
+from microseis.detect.detection import Box, Detection, Picks
 from microseis.detect.spacing import estimate_spacing_m
 from microseis.networks import ARCHITECTURES, Model, load_model, read_card
-from microseis.networks.panels import Finding, Panel
+from microseis.networks.panels import Finding, Panel, Region
+from microseis.networks.wamriew.config import check_geometry
 from microseis.pick.curves import PhasePicks
 
 
@@ -31,6 +32,7 @@ def detect(
     """The events whose first arrival lies in `owned`, in working samples of the segment."""
     stat = model.stat()
     loaded = _load(model, (stat.st_mtime_ns, stat.st_size, stat.st_ino))
+    check_geometry(loaded.card, copy.fiber)
     threshold = settings.threshold or loaded.card.threshold
     return [
         _describe(copy, finding)
@@ -50,7 +52,14 @@ def panel_of(copy: WorkingCopy) -> Panel:
     spacing_m = copy.grid.spacing_m or copy.grid.group * estimate_spacing_m(
         copy.segment, copy.fiber
     )
-    return Panel(copy.values, copy.grid.rate_hz, spacing_m, copy.first)
+    return Panel(copy.values, copy.grid.rate_hz, spacing_m, copy.first, _row_depths_m(copy))
+
+
+def _row_depths_m(copy: WorkingCopy) -> np.ndarray | None:
+    if (survey := copy.fiber.positions) is None:
+        return None
+    channel = copy.grid.channel_of(np.arange(copy.grid.rows))
+    return np.interp(channel, survey.channel, survey.depth_m, left=np.nan, right=np.nan)
 
 
 @lru_cache(maxsize=2)
@@ -67,6 +76,18 @@ def _describe(copy: WorkingCopy, finding: Finding) -> Detection:
         confidence=round(finding.confidence, 3),
         channel=None if finding.row is None else int(copy.grid.channel_of(finding.row)),
         picks=tuple(_timed(copy, picks) for picks in finding.picks),
+        boxes=tuple(_placed(copy, box) for box in finding.boxes),
+        place=finding.place,
+    )
+
+
+def _placed(copy: WorkingCopy, box: Region) -> Box:
+    return Box(
+        start_ns=copy.time_ns(box.first),
+        end_ns=copy.time_ns(box.last),
+        first_channel=box.first_row * copy.grid.group,
+        last_channel=min((box.last_row + 1) * copy.grid.group, copy.grid.channels) - 1,
+        confidence=round(box.confidence, 3),
     )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     from microseis.networks.network import Network
 
-Task = Literal["detect", "detect-and-pick"]
+Task = Literal["detect", "detect-and-pick", "detect-and-locate"]
 
 _WEIGHTS = Path(__file__).parent / "weights"
 
@@ -32,11 +32,27 @@ ARCHITECTURES = {
     "huot-resnet": Architecture(
         "Huot's ResNet", "detect", "microseis.networks.huot.model:ResNet", 4.0
     ),
-    "yolo": Architecture("YOLOv3 (Stork)", "detect", "microseis.networks.yolo:Yolo", 7.0),
+    "yolo": Architecture("Stork's YOLOv3", "detect", "microseis.networks.yolo:Yolo", 7.0),
+    "ma-cnn": Architecture("Ma's CNN", "detect", "microseis.networks.ma:Classifier", 7.0),
+    "ma-unet": Architecture(
+        "Ma's 1-D U-Net", "detect-and-pick", "microseis.networks.ma:Picker", 7.0
+    ),
+    "wamriew-resnet": Architecture(
+        "Wamriew's ResNet-50", "detect-and-locate", "microseis.networks.wamriew.model:ResNet50", 7.0
+    ),
+    "wamriew-inception": Architecture(
+        "Wamriew's Inception-ResNet",
+        "detect-and-locate",
+        "microseis.networks.wamriew.model:InceptionResNet",
+        7.0,
+    ),
 }
+
+
+def shipped_weights(architecture: str) -> Path:
+    return _WEIGHTS / f"{architecture}.safetensors"
 
 
 def shipped_models() -> dict[str, Path]:
     """The weights that come with the product, by the name of their detector."""
-    paths = {name: _WEIGHTS / f"{name}.safetensors" for name in ARCHITECTURES}
-    return {name: path for name, path in paths.items() if path.is_file()}
+    return {name: path for name in ARCHITECTURES if (path := shipped_weights(name)).is_file()}

@@ -38,6 +38,8 @@ class Muon(torch.optim.Optimizer):
 
 
 def _orthogonalized(matrix: Tensor) -> Tensor:
+    if matrix.shape[0] > matrix.shape[1]:  # the same result, from a smaller Gram matrix
+        return _orthogonalized(matrix.T).T
     a, b, c = _QUINTIC
     matrix = matrix / (matrix.norm() + 1e-12)
     for _ in range(5):

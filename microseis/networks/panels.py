@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microseis.condition.fir import Floats
+from microseis.detect.detection import Place
 from microseis.pick.curves import PhasePicks
 
 
@@ -18,6 +19,7 @@ class Panel:
     rate_hz: float
     spacing_m: float  # between rows; estimated from the noise where nothing states it
     first: int = 0  # the working sample of column 0. Align windows to it, so chunks agree
+    depth_m: NDArray[np.float64] | None = None  # of each row; NaN beyond the survey
 
 
 class Curve(NamedTuple):
@@ -47,6 +49,16 @@ class Scene:
     events: tuple[Truth, ...]
 
 
+class Region(NamedTuple):
+    """A rectangle that holds an event. Both rows are inside it."""
+
+    first: float
+    last: float
+    first_row: int
+    last_row: int
+    confidence: float
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
     """An event that a network proposes."""
@@ -56,3 +68,5 @@ class Finding:
     confidence: float
     row: int | None = None  # of the first arrival, if that is clear
     picks: tuple[PhasePicks, ...] = ()
+    boxes: tuple[Region, ...] = ()
+    place: Place | None = None

@@ -11,6 +11,7 @@ from microseis.networks import ARCHITECTURES, Model, load_model
 from microseis.simulate.chance import log_uniform
 from microseis.train.data import Data
 from microseis.train.layouts import Layout, Layouts, Random, any_layout, site_layouts
+from microseis.train.locating import as_simulated, plane_of
 from microseis.train.recorded import Period, split_stage
 from microseis.train.scores import Evaluation, Tally
 from microseis.train.settings import EvaluateSettings
@@ -32,7 +33,8 @@ def evaluate(
     threshold = settings.threshold or loaded.card.threshold
     if settings.source == "simulation":
         tally = tally_simulation(loaded, settings, data, Stream.EVALUATION, progress)
-        return tally.evaluation(threshold, describe_simulation(settings, data), by_scene=True)
+        description = describe_simulation(settings, as_simulated(loaded.network, data))
+        return tally.evaluation(threshold, description, by_scene=True)
     if data.stage is None:
         raise InputError("evaluating on a stage needs its recordings")
     _, period = split_stage(data.stage, data.conditioning, settings.last_share)
@@ -56,17 +58,19 @@ def tally_simulation(
     layouts: Layouts = partial(any_layout, dip=_DIPS[settings.well])
     if data.site:
         layouts = site_layouts(data.site, data.conditioning)
-    tally = Tally()
+    tally, plane = Tally(), plane_of(model.network)
     for index in range(settings.scenes):
         random = random_stream(stream, settings.seed, index)
         column, snr = (
             random.uniform(0.05, 0.3) * _COLUMNS,
             log_uniform(random, settings.min_snr, settings.max_snr),
         )
-        layout = _accepted_layout(model, layouts, random)
-        scene = simulate_scene(
-            random, layout, _COLUMNS, {} if index % 2 else {column: snr}, whole=True
-        )
+        events = {} if index % 2 else {column: snr}
+        if plane:
+            scene = plane.scene(random, _COLUMNS, events)
+        else:
+            layout = _accepted_layout(model, layouts, random)
+            scene = simulate_scene(random, layout, _COLUMNS, events, whole=True)
         tally.add(scene, model.find(scene.panel))
         progress((index + 1) / settings.scenes)
     return tally

@@ -8,6 +8,7 @@ from microseis.networks.card import parse
 from microseis.train.checkpoints import Checkpoint, load_checkpoint
 from microseis.train.data import Data
 from microseis.train.evaluation import Progress, describe_simulation, tally_simulation, tally_stage
+from microseis.train.locating import LOCATING_SNR, as_simulated, locates
 from microseis.train.recorded import split_stage
 from microseis.train.scores import THRESHOLDS, Evaluation, Rates, Tally
 from microseis.train.settings import EvaluateSettings, TrainSettings
@@ -82,10 +83,10 @@ def _validate(model: Model, settings: TrainSettings, data: Data, progress: Progr
         _, period = split_stage(data.stage, data.conditioning, settings.validation_share)
         tally = tally_stage(model, period, progress)
         return tally.evaluation(choose_threshold(tally), "the part held out.", by_scene=False)
+    snr = dict(zip(_SNR, LOCATING_SNR, strict=True)) if locates(settings.architecture) else _SNR
     scenes = EvaluateSettings.model_validate(
-        _SNR | {"scenes": settings.threshold_scenes, "seed": settings.seed}
+        snr | {"scenes": settings.threshold_scenes, "seed": settings.seed}
     )
     tally = tally_simulation(model, scenes, data, Stream.THRESHOLD, progress)
-    return tally.evaluation(
-        choose_threshold(tally), describe_simulation(scenes, data), by_scene=True
-    )
+    description = describe_simulation(scenes, as_simulated(model.network, data))
+    return tally.evaluation(choose_threshold(tally), description, by_scene=True)

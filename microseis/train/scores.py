@@ -6,6 +6,7 @@ from math import ceil
 import numpy as np
 from scipy.stats import rankdata
 
+from microseis.detect.detection import Place
 from microseis.networks.card import Frozen
 from microseis.networks.panels import Finding, Scene, Truth
 
@@ -32,6 +33,15 @@ class PickErrors(Frozen):
     within_two_sigma: float  # the share, by the picks' own uncertainty
 
 
+class PlaceErrors(Frozen):
+    """Of the events that a locator found: mean absolute percentage errors, and their spread."""
+
+    offset_error_percent: float
+    depth_error_percent: float
+    offset_deviation_m: float
+    depth_deviation_m: float
+
+
 class Evaluation(Rates):
     data: str
     events: int
@@ -40,11 +50,13 @@ class Evaluation(Rates):
     auc: float | None  # events against seconds of noise
     pick_errors: tuple[PickErrors, ...]
     curve: tuple[Rates, ...]
+    place_errors: PlaceErrors | None = None
 
     def metrics(self) -> dict[str, float]:
         """The figures that go on a card."""
         names = "precision", "recall", "accuracy", "auc", "false_alarms_per_hour"
         known = {name: value for name in names if (value := getattr(self, name)) is not None}
+        known |= self.place_errors.model_dump() if self.place_errors else {}
         return known | {f"{e.phase.lower()}_median_error_ms": e.median_ms for e in self.pick_errors}
 
 
@@ -59,6 +71,7 @@ class Tally:
     noise_s: float = 0.0
     scenes: list[tuple[float, float]] = field(default_factory=list)  # weakest event, highest false
     picks: list[tuple[float, str, np.ndarray, np.ndarray]] = field(default_factory=list)
+    places: list[tuple[float, Place, np.ndarray]] = field(default_factory=list)  # and the source
 
     def add(self, scene: Scene, findings: list[Finding], owned: range | None = None) -> None:
         """Counts what starts in the `owned` columns. The rest of the panel is context."""
@@ -79,6 +92,8 @@ class Tally:
         for truth in truths:
             if truth in found:
                 self._add_picks(truth, found[truth], 1000 / rate_hz)
+                if (place := found[truth].place) and truth.source_m is not None:
+                    self.places.append((found[truth].confidence, place, truth.source_m))
 
     def rates(self, threshold: float) -> Rates:
         hits, false, alarms = (
@@ -103,6 +118,7 @@ class Tally:
             auc=_auc(self.events, self.seconds),
             pick_errors=tuple(e for phase in "PS" if (e := self._pick_errors(phase, threshold))),
             curve=tuple(map(self.rates, THRESHOLDS)),
+            place_errors=self._place_errors(threshold),
         )
 
     def _add_noise(self, scene: Scene, false: list[Finding], owned: range) -> None:
@@ -130,6 +146,25 @@ class Tally:
                 known = ~np.isnan(error)
                 stated = picks.error[known] * column_ms
                 self.picks.append((finding.confidence, picks.phase, error[known], stated))
+
+    def _place_errors(self, threshold: float) -> PlaceErrors | None:
+        """A locator's scenes have the fiber at the origin."""
+        pairs = [
+            ((place.radial_m, place.depth_m), (np.hypot(*source_m[:2]), source_m[2]))
+            for confidence, place, source_m in self.places
+            if confidence >= threshold
+        ]
+        if not pairs:
+            return None
+        found_m, true_m = np.moveaxis(np.array(pairs), 1, 0)
+        offset, depth = np.mean(100 * np.abs(found_m / true_m - 1), axis=0).round(2)
+        offset_m, depth_m = np.std(found_m - true_m, axis=0).round(1)
+        return PlaceErrors(
+            offset_error_percent=offset,
+            depth_error_percent=depth,
+            offset_deviation_m=offset_m,
+            depth_deviation_m=depth_m,
+        )
 
     def _pick_errors(self, phase: str, threshold: float) -> PickErrors | None:
         kept = [np.array(pair) for c, p, *pair in self.picks if c >= threshold and p == phase]

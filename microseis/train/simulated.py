@@ -1,5 +1,6 @@
 """Labelled scenes from the simulator, made directly on the working grid for speed."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import ceil
 
@@ -46,11 +47,13 @@ def simulate_scene(
     snr_by_column: dict[float, float],
     noise: Floats | None = None,
     whole: bool = False,
+    event: Callable[[Random, Layout, float, int, bool], Event] | None = None,
 ) -> Scene:
     """Events whose largest direct wave is so many times the noise's RMS.
 
     With `whole`, each one's P starts at its column. Otherwise its P or its S is near there.
     `noise` is a conditioned real recording of the same shape, or else it is modelled.
+    `event` draws the events, in place of those from the layout's cloud.
     """
     recorder = layout.recorder
     background = field_noise(random, recorder, count) if noise is None else np.nan_to_num(noise)
@@ -59,7 +62,7 @@ def simulate_scene(
     coupling = _coupling(random, recorder.channels)
     signal, drawn = np.zeros_like(background), []
     for column, snr in snr_by_column.items():
-        samples, arrivals, source = _event(random, layout, column, count, whole)
+        samples, arrivals, source = (event or _event)(random, layout, column, count, whole)
         gain = coupling * snr * typical / max((a.peak * coupling).max() for a in arrivals)
         signal += samples * (random.choice([-1, 1]) * gain[:, None]).astype(np.float32)
         drawn.append(([a._replace(peak=a.peak * gain) for a in arrivals], source))

@@ -20,6 +20,7 @@ from microseis.train.checkpoints import (
     save_checkpoint,
 )
 from microseis.train.data import Data
+from microseis.train.locating import as_simulated, check_locating, moved_to_site, scenes_for
 from microseis.train.scenes import describe, split_scenes
 from microseis.train.settings import TrainSettings
 
@@ -31,6 +32,7 @@ _FINE_TUNING_SHARE = 0.1  # of the architecture's learning rate
 
 def check_training(settings: TrainSettings, data: Data, parent: Path | None = None) -> None:
     """Raises the `InputError` that the first epoch would, at once and without torch."""
+    check_locating(settings, data)
     split_scenes(settings, data)
     if parent is not None and (kind := read_card(parent).architecture) != settings.architecture:
         raise InputError(f"the parent's architecture is {kind}, not {settings.architecture}")
@@ -51,7 +53,7 @@ def train_epoch(
     from microseis.train.steps import learn, validation_loss
 
     check_training(settings, data, parent)
-    network = first_network(settings, parent, config)
+    network = moved_to_site(first_network(settings, parent, config), data)
     recipe = _recipe(settings, data, parent, network)
     last = load_checkpoint(folder)
     history = last.history if last else []
@@ -67,7 +69,7 @@ def train_epoch(
     if last:
         network.load_state_dict(last.weights)
         restore_optimizer(optimizer, last.optimizer)
-    training, validation = split_scenes(settings, data)
+    training, validation = (scenes_for(network, each) for each in split_scenes(settings, data))
     losses = learn(network, optimizer, training, epoch, rate), validation_loss(network, validation)
     if not all(map(isfinite, losses)):
         raise InputError(f"training diverged in epoch {epoch}; lower the learning rate of {rate:g}")
@@ -102,7 +104,7 @@ def _recipe(
     return {
         "settings": settings.model_dump(mode="json"),
         "config": network.config.model_dump(mode="json"),
-        "training_data": describe(settings, data),
+        "training_data": describe(settings, as_simulated(network, data)),
         "parent_checksum": checksum(parent) if parent else None,
         "commands": list(read_card(parent).commands) if parent else [],
     }
