@@ -10,6 +10,7 @@ from microseis.condition import Grid, WorkingCopy
 from microseis.condition.settings import Settings
 from microseis.detect.detection import Box, Detection, Picks
 from microseis.detect.spacing import estimate_spacing_m
+from microseis.geometry.site import Fiber
 from microseis.networks import ARCHITECTURES, Model, load_model, read_card
 from microseis.networks.panels import Finding, Panel, Region
 from microseis.networks.wamriew.config import check_geometry
@@ -39,6 +40,11 @@ def detect(
         for finding in loaded.find(panel_of(copy))
         if finding.confidence >= threshold and copy.first + max(int(finding.first), 0) in owned
     ]
+
+
+def check_fiber(model: Path, fiber: Fiber) -> None:
+    """Raises `InputError` if the model locates, and was trained for another fiber."""
+    check_geometry(read_card(model), fiber)
 
 
 def context_samples(model: Path, grid: Grid, settings: NetworkSettings) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 from microseis.condition import Grid, condition, working_grid
 from microseis.condition.grid import BLOCK
 from microseis.detect.detection import Detection
-from microseis.detect.detectors import DETECTORS
+from microseis.detect.detectors import Detector, choose_detector
 from microseis.errors import InputError
 from microseis.geometry.site import Fiber
 from microseis.overview import write_overview_part
@@ -42,14 +42,15 @@ def plan_chunks(
     settings: ProcessSettings,
     fiber: Fiber | None = None,
     max_chunk_s: float = _MAX_CHUNK_S,
+    model: Path | None = None,
 ) -> list[Chunk]:
     """Chunks that cover the record once, in order of time.
 
     With `fiber`, whose survey may give the spacing that the files lack, the settings are checked
-    too: it raises `InputError` if they suit none of the record.
+    too, and `model`: it raises `InputError` if they suit none of the record.
     """
     if fiber is not None:
-        _check_settings(record, fiber, settings)
+        _check_settings(record, fiber, settings, choose_detector(settings.detector, model))
     chunks = []
     for index, segment in enumerate(record.segments):
         edges = _edges(segment, fiber or Fiber(""), settings, max_chunk_s)
@@ -66,11 +67,16 @@ def process_chunk(
     fiber: Fiber,
     settings: ProcessSettings,
     overview_dir: Path | None = None,
+    model: Path | None = None,
 ) -> ChunkResult:
-    """Conditions a chunk with enough around it, detects, and adds it to the overview."""
+    """Conditions a chunk with enough around it, detects, and adds it to the overview.
+
+    `model` takes the place of the weights that a learned detector ships with.
+    """
+    detector = choose_detector(settings.detector, model)
     segment = record.segments[chunk.segment]
     try:
-        grid, context = _layout(segment, fiber, settings)
+        grid, context = _layout(segment, fiber, settings, detector)
     except InputError as error:
         return ChunkResult([], [f"Not processed: {error}."])
     owned = range(ceil(chunk.first / grid.decimation), ceil(chunk.stop / grid.decimation))
@@ -80,23 +86,27 @@ def process_chunk(
     if overview_dir is not None:
         channels = max(each.channels for each in record.segments)
         write_overview_part(overview_dir, copy, chunk.start_ns, chunk.end_ns, channels)
-    detector = DETECTORS[settings.detector]
     detections = detector.detect(copy, getattr(settings, detector.settings_group), owned)
     return ChunkResult(detections, list(copy.warnings))
 
 
-def _layout(segment: Segment, fiber: Fiber, settings: ProcessSettings) -> tuple[Grid, int]:
+def _layout(
+    segment: Segment, fiber: Fiber, settings: ProcessSettings, detector: Detector
+) -> tuple[Grid, int]:
     """The working grid, and the detector's context. Raises if the settings do not suit."""
     grid = working_grid(segment, fiber, settings.conditioning)
-    detector = DETECTORS[settings.detector]
     return grid, detector.context_samples(grid, getattr(settings, detector.settings_group))
 
 
-def _check_settings(record: Record, fiber: Fiber, settings: ProcessSettings) -> None:
+def _check_settings(
+    record: Record, fiber: Fiber, settings: ProcessSettings, detector: Detector
+) -> None:
+    if detector.check_fiber:
+        detector.check_fiber(fiber)
     errors = []
     for segment in record.segments:
         try:
-            _layout(segment, fiber, settings)
+            _layout(segment, fiber, settings, detector)
         except InputError as error:
             errors.append(error)
         else:

@@ -21,6 +21,7 @@ from microseis.networks.muon import Muon
 from microseis.networks.network import Example, Network, Window
 from microseis.networks.panels import Finding, Panel, Scene
 from microseis.networks.sliding import aligned_starts, in_batches, peaks
+from microseis.networks.tiles import first_rows
 
 _HOP = COLUMNS // 2  # 128 ms at 500 Hz, for the paper's 125 ms
 _EVENT_S = 0.75  # windows this close show one event: its P, its S and its coda
@@ -74,7 +75,7 @@ class Classifier(Network):
         group = row_group(panel, rows)
         tiles = [
             partial(image, panel.values, group, row, rows=rows)
-            for row in _first_rows(length, rows * group)
+            for row in first_rows(length, rows * group)
         ]
         logits = np.stack([in_batches(self.logits, tile, starts) for tile in tiles])
         best, radius = logits.max(axis=0), ceil(_EVENT_S * panel.rate_hz / _HOP)
@@ -100,12 +101,6 @@ class Vgg(Classifier):
 
 class ResNet(Classifier):
     build = resnet
-
-
-def _first_rows(length: int, rows: int) -> list[int]:
-    """Of windows that cover the fiber, and overlap by a quarter or more."""
-    spare = max(length - rows, 0)
-    return np.linspace(0, spare, ceil(spare / (0.75 * rows)) + 1).astype(int).tolist()
 
 
 def _extent(logits: Floats, peak: int, radius: int) -> tuple[int, int]:
