@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -54,7 +55,7 @@ class Arrivals:
     def __len__(self) -> int:
         return len(self.time_s)
 
-    @property
+    @cached_property
     def wave(self) -> Ints:
         return np.where(self.is_s, self.shear, P)
 

@@ -1,4 +1,4 @@
-"""Thousands of picks as about a hundred medians. Neighbouring channels say little that is new."""
+"""Thousands of picks as some dozens of medians. Neighbouring channels say little that is new."""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +7,7 @@ import numpy as np
 from microseis.locate.arrivals import Arrivals, Floats, Ints
 
 MAD_TO_SIGMA = 1.4826
-_BINS = 84
+_BINS = 72
 _BINS_PER_CURVE = 8, 28
 _MEDIAN_VARIANCE = np.pi / 2  # against that of a mean
 

@@ -101,6 +101,8 @@ class Locator:
     def _conclude(
         self, gathered: Gathered, arrivals: Arrivals, fit: Fit, timing: _Timing
     ) -> Location | Unlocated:
+        if not fit.problem.allows(fit.modes[0]):
+            return Unlocated("its best fit lies above ground, or beyond the search radius")
         posterior, frame = sample_posterior(fit), fit.problem.frame
         if unlocated := self._why_loose(posterior, fit):
             return unlocated
@@ -143,7 +145,12 @@ class Locator:
         positions = [self._sensors[name].position_m for name in names]
         thinned = [p[:: len(p) // _RANGE_CHANNELS + 1] for p in positions]
         channels_m = np.vstack([*thinned, *(p[-1] for p in positions)])
-        range_m = np.sqrt(cdist(posterior.points_m, channels_m, "sqeuclidean").min(axis=1))
+        # No sample can be nearest to a channel that is this much farther from their middle.
+        middle_m = posterior.mean(posterior.points_m)
+        apart_m = np.linalg.norm(channels_m - middle_m, axis=1)
+        spread_m = np.linalg.norm(posterior.points_m - middle_m, axis=1).max()
+        near_m = channels_m[apart_m <= apart_m.min() + 2 * spread_m]
+        range_m = np.sqrt(cdist(posterior.points_m, near_m, "sqeuclidean").min(axis=1))
         return posterior.quantile(range_m, 0.5), posterior.deviation(range_m)
 
     def _notes(self, gathered: Gathered, used: Arrivals) -> tuple[str, ...]:
@@ -189,7 +196,8 @@ def _fit_timing(setup: Setup, arrivals: Arrivals, source_m: Floats, used: Mask) 
     terms = settings.velocity_error * velocity_terms(travel_s, arrivals.is_s)
     design = np.vstack([np.ones(len(arrivals)), terms])
     prior = np.diag([0, 1, 1, 1]) * settings.pick_error_s**2 / _INDEPENDENT_PICKS
-    kept = used & inliers(delay_s - np.median(delay_s[used]), settings)
+    kept = used.copy()
+    kept[used] = inliers(delay_s[used] - np.median(delay_s[used]), settings)
     for _ in range(2):
         rows = design[:, kept]
         solution = np.linalg.solve(rows @ rows.T + prior * kept.sum(), rows @ delay_s[kept])

@@ -5,6 +5,7 @@ The sizes of both are weighed by how likely they make the event's own residuals.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
@@ -14,18 +15,13 @@ from scipy.spatial.distance import cdist
 from microseis.locate.arrivals import Arrivals, Floats, Mask
 from microseis.locate.settings import LocateSettings
 
-# The factors tried on each standard deviation, and the prior cost of each.
+# The factors tried on each standard deviation.
 _ROUGH = 2.0 ** np.arange(-5, 5.0)  # of the usual pick error, from one bin to the next
 _SMOOTH = 1.6 ** np.arange(-8, 7.0)  # the same, over the correlation length
 _BROAD = 2.0 ** np.arange(-5, 3.0)  # the same, over a whole curve
 _STRUCTURE = np.array([0.1, 1.0])  # a model is right but for its scale, or it is not
 _FACTORS = _ROUGH, _SMOOTH, _BROAD, _STRUCTURE
-_PRIOR_COSTS = (
-    np.log(4 * _ROUGH) ** 2 / 4,
-    np.log(1.6 * _SMOOTH) ** 2 / 2,
-    np.log(2 * _BROAD) ** 2 / 2,
-    np.zeros(2),
-)
+_USUAL = 3, 7, 4, 0  # the node where the prior is highest
 _BROAD_LENGTHS = 5  # in correlation lengths
 _S_TO_P = 1.5  # S is picked in P's coda, and at a longer period
 # Velocity errors, as multiples of the stated one: shared by P and S, P's own, and S's own.
@@ -62,9 +58,12 @@ def estimate_noise(
     shapes = _structure_shapes(picks.position_m, source_m) * travel_s
     structure = _covariance(settings.velocity_error * _by_phase(shapes, picks.is_s, _STRUCTURE_MIX))
     fixed = np.diag(scatter_s2) + scale + _FREE_S**2
-    parts, residual_s = np.array([*picking, structure]), picks.time_s - travel_s
+    parts, residual_s = (
+        np.array([*picking, structure]).reshape(len(_FACTORS), -1),
+        picks.time_s - travel_s,
+    )
     weights = _weigh(residual_s - residual_s.mean(), fixed + _covariance(slopes / 4), parts)
-    lower, _ = dpotrf(fixed + np.einsum("k,kij", weights, parts), lower=True)
+    lower, _ = dpotrf(fixed + (weights @ parts).reshape(fixed.shape), lower=True)
     whitener, _ = dtrtri(lower, lower=True)
     return Noise(whitener, scale + weights[-1] * structure + _FREE_S**2)
 
@@ -110,25 +109,34 @@ def _covariance(terms: Floats) -> Floats:
 
 
 def _weigh(residual_s: Floats, fixed: Floats, parts: Floats) -> Floats:
-    """The posterior mean of each part's squared factor, over the nodes met on a climb to the top."""
+    """The posterior mean of each part's squared factor, over the nodes met on a climb."""
     costs: dict[_Node, float] = {}
 
     def cost(node: _Node) -> float:
         if node not in costs:
-            covariance = fixed + np.einsum("k,kij", _variances(node), parts)
-            prior = sum(axis[index] for axis, index in zip(_PRIOR_COSTS, node, strict=True))
-            costs[node] = _surprise(residual_s, covariance) + prior
+            covariance = fixed + (_variances(node) @ parts).reshape(fixed.shape)
+            costs[node] = _surprise(residual_s, covariance) + _prior_cost(node)
         return costs[node]
 
-    node = tuple(int(axis.argmin()) for axis in _PRIOR_COSTS)
+    node: _Node = _USUAL
     while (best := min(_neighbourhood(node), key=cost)) != node:
         node = best
     weight = np.exp(costs[node] - np.array(list(costs.values())))
-    return weight @ [_variances(node) for node in costs] / weight.sum()
+    return weight @ np.array([_variances(node) for node in costs]) / weight.sum()
 
 
-def _variances(node: _Node) -> list[float]:
-    return [axis[index] ** 2 for axis, index in zip(_FACTORS, node, strict=True)]
+@cache
+def _prior_cost(node: _Node) -> float:
+    """Log-normal. One fiber cannot show a shift of its curves, but poor picks make one likely."""
+    rough, smooth, broad, _ = np.log(_variances(node)) / 2
+    usual_rough, usual_smooth, usual_broad, _ = np.log(_variances(_USUAL)) / 2
+    broad -= max(usual_broad, smooth)
+    return ((rough - usual_rough) ** 2 / 2 + (smooth - usual_smooth) ** 2 + broad**2) / 2
+
+
+@cache
+def _variances(node: _Node) -> Floats:
+    return np.array([axis[index] ** 2 for axis, index in zip(_FACTORS, node, strict=True)])
 
 
 def _neighbourhood(node: _Node) -> Iterator[_Node]:

@@ -20,7 +20,7 @@ _MAX_ITERATIONS = 20
 _PATIENCE = 20  # a start is given up if this many steps like its next would still leave it...
 _HOPELESS = 10.0  # ...this much costlier than the best
 _STARTS = 6
-_GRID_PICKS = 32
+_GRID_PICKS = 25
 _ROBUST_ITERATIONS = 2
 
 

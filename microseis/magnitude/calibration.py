@@ -46,7 +46,7 @@ def fit_calibration(magnitudes: Sequence[Magnitude], reference: ArrayLike) -> Ma
     known = [m for m, has in zip(magnitudes, np.isfinite(target), strict=True) if has]
     if len(known) < MIN_EVENTS:
         raise InputError(
-            f"a calibration needs {MIN_EVENTS} matched events with both magnitudes, not {len(known)}"
+            f"a calibration needs {MIN_EVENTS} events with both magnitudes, not {len(known)}"
         )
     if len(scales := {m.scale for m in known}) > 1:
         raise InputError(f"the magnitudes mix {' and '.join(sorted(scales))}; calibrate one scale")

@@ -18,7 +18,7 @@ _STRAIN_RATE = re.compile(r"(?:([munp]?)(?:strain|m/m)|1?)/s|([munp]?)m/s/m")
 
 
 def strain_rate_per_unit(units: str | None) -> float | None:
-    """Strain a second for a sample of 1. None for phase, counts and all else that is not certain."""
+    """Strain a second for a sample of 1. None for phase, counts and anything uncertain."""
     text = (units or "").lower()
     for word, short in _WORDS.items():
         text = re.sub(word, short, text)

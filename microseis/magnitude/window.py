@@ -12,7 +12,7 @@ from microseis.locate import Location
 from microseis.locate.arrivals import coordinates
 from microseis.magnitude.result import Unmeasured
 from microseis.magnitude.units import strain_rate_per_unit
-from microseis.read import FileError, Record
+from microseis.read import FileError, Record, Segment
 from microseis.times import NS_PER_S
 from microseis.traveltime import travel_times, with_shear
 
@@ -111,16 +111,20 @@ def read_window(
     samples = samples[np.isfinite(samples).all(axis=1) & (samples != samples[:, :1]).any(axis=1)]
     if not samples.size:
         return Unmeasured("the channels nearest to it are dead")
-    scale = _scale(sighting.fiber.units, segment.units)
+    rate, is_absolute = _as_rate(samples.astype(np.float64), sighting.fiber.units, segment)
     return Window(
-        samples.astype(np.float64) * (scale or 1),
+        rate,
         segment.sample_rate_hz,
         segment.time_ns(first),
-        scale is not None,
+        is_absolute,
         sighting.fiber.gauge_length_m or segment.gauge_length_m,
     )
 
 
-def _scale(stated: str | None, of_file: str | None) -> float | None:
-    """A rate that the site states wins. A stated strain was turned into a rate by the reader."""
-    return strain_rate_per_unit(stated) or strain_rate_per_unit(of_file)
+def _as_rate(samples: Floats, stated: str | None, segment: Segment) -> tuple[Floats, bool]:
+    """A strain rate in 1/s, if the units allow. The reader differences only what a file labels."""
+    if scale := strain_rate_per_unit(stated) or strain_rate_per_unit(segment.units):
+        return samples * scale, True
+    if stated and not segment.units and (scale := strain_rate_per_unit(f"{stated}/s")):
+        return np.diff(samples, prepend=samples[:, :1]) * segment.sample_rate_hz * scale, True
+    return samples, False

@@ -38,7 +38,7 @@ def wavelet_view(
     frequencies_hz: Sequence[float] = _FREQUENCIES_HZ,
     slownesses_s_m: Sequence[float] = _SLOWNESSES_S_M,
 ) -> WaveletView:
-    """`samples` are channels by time, best from the working copy: the cost grows with their size."""
+    """`samples` are channels by time, best at the working rate: the cost grows with their size."""
     usable_hz = [f for f in frequencies_hz if 0 < f < 0.4 * rate_hz]
     if samples.ndim != 2 or min(samples.shape) < 8 or not usable_hz or not spacing_m > 0:
         raise InputError(
@@ -62,7 +62,8 @@ def wavelet_view(
 
 
 def _bell(values: Image, width: float) -> Image:
-    return np.exp(np.maximum(-0.5 * (values / width) ** 2, -30))  # denormal numbers are slow
+    exponent = np.maximum(-0.5 * (values / width) ** 2, -30)  # denormal numbers are slow
+    return np.exp(exponent, dtype=np.float32)
 
 
 def _levelled(samples: NDArray[np.floating]) -> Image:

@@ -73,6 +73,12 @@ def test_unknown_units_give_no_absolute_value(sightings, records):
     assert "units" in measure_moment(unknown, records(burst(1)), ROCK).reason
 
 
+def test_samples_that_the_site_calls_strain_are_not_integrated(sightings, records):
+    in_strain = [replace(sightings[0], fiber=replace(FIBER, units="microstrain"))]
+    found = measure_local(in_strain, records(burst(0.01).cumsum() / RATE_HZ))
+    assert found.value == pytest.approx(1 - 0.24, abs=0.02)
+
+
 def test_what_was_not_recorded_is_not_measured(sightings, records):
     assert "S wave" in measure_local(sightings, records(burst(1)[:800])).reason
     assert "dead" in measure_local(sightings, records(burst(1), lambda s: s[100:].fill(0))).reason
@@ -120,7 +126,7 @@ def test_calibration_ignores_false_matches():
     calibration = fit_calibration(ours, reference)
     assert [calibration.apply(m).value for m in ours] == pytest.approx(truth, abs=0.07)
     assert calibration.apply(ours[0]).is_calibrated
-    with pytest.raises(InputError, match="needs 5 matched"):
+    with pytest.raises(InputError, match="needs 5 events"):
         fit_calibration(ours[:3], reference[:3])
 
 
