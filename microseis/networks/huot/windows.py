@@ -7,6 +7,7 @@ import numpy as np
 from microseis.condition.fir import Floats
 from microseis.networks.panels import Panel, Scene, Truth
 from microseis.networks.sliding import cut
+from microseis.simulate.rock import Reals
 
 COLUMNS = 128  # 0.256 s at 500 Hz
 
@@ -15,7 +16,7 @@ COLUMNS = 128  # 0.256 s at 500 Hz
 _CLIP = 2.807
 _APERTURE_M = 512.0
 _GAUGE_M = 10.0  # the usual one; averaging over more would smear the waves
-_CLEAR_ROWS = 8
+_CLEAR_ROWS, _CLEAR_POWER = 20, 2.2  # neighbours, and their mean power over that of noise
 _PULSE_COLUMNS = 8
 _TRIES = 8
 
@@ -43,7 +44,7 @@ def random_crop(scene: Scene, rows: int, random: np.random.Generator) -> Crop:
     spare_rows, spare_columns = np.maximum(
         np.subtract(scene.panel.values.shape, (rows, COLUMNS)), 0
     )
-    wanted, crops = random.random() < 0.7, []
+    wanted, crops = random.random() < 0.6, []
     for _ in range(_TRIES):
         row, column = int(random.integers(spare_rows + 1)), int(random.integers(spare_columns + 1))
         crops.append(Crop(row, column, label(scene, slice(row, row + rows), column)))
@@ -54,19 +55,27 @@ def random_crop(scene: Scene, rows: int, random: np.random.Generator) -> Crop:
 
 def label(scene: Scene, rows: slice, column: int) -> bool | None:
     """Whether a direct wave shows in a window. Late coda is no event, or each would count twice."""
-    verdicts = {_verdict(event, rows, column) for event in scene.events}
+    values = scene.panel.values[rows, column : column + COLUMNS]
+    verdicts = {_verdict(event, values, rows, column) for event in scene.events}
     return True if True in verdicts else None if None in verdicts else False
 
 
-def _verdict(event: Truth, rows: slice, column: int) -> bool | None:
+def _verdict(event: Truth, values: Floats, rows: slice, column: int) -> bool | None:
     if event.first >= column + COLUMNS or event.last < column - COLUMNS / 2:
         return False
     if not event.curves:  # known by its time alone: the window must hold most of what it may span
         shared = min(event.last, column + COLUMNS) - max(event.first, column)
         return (event.is_visible and shared >= min(event.last - event.first, COLUMNS) / 2) or None
-    for curve in event.curves:
-        arrival = curve.column[rows] - column
-        shows = (arrival >= 0) & (arrival < COLUMNS - _PULSE_COLUMNS) & (curve.clarity[rows] > 0.99)
-        if shows.sum() >= max(min(_CLEAR_ROWS, len(arrival) // 2), 1):
-            return True
-    return None
+    arrivals = (np.where(c.clarity > 0.99, c.column - column, np.nan)[rows] for c in event.curves)
+    return any(_catches_the_eye(values, arrival) for arrival in arrivals) or None
+
+
+def _catches_the_eye(values: Floats, arrival: Reals) -> bool:
+    """The paper's events were picked by eye. Fainter ones would teach that noise is an event."""
+    rows = np.flatnonzero((arrival >= 0) & (arrival < values.shape[1] - _PULSE_COLUMNS))
+    run = min(_CLEAR_ROWS, len(values))
+    if len(rows) < run:
+        return False
+    pulse = values[rows[:, None], arrival[rows, None].astype(int) + np.arange(_PULSE_COLUMNS)]
+    power = np.square(np.nan_to_num(pulse).clip(-_CLIP, _CLIP)).mean(axis=1)
+    return bool(np.convolve(power, np.ones(run) / run, "valid").max() >= _CLEAR_POWER)

@@ -59,7 +59,8 @@ class Geometry(Frozen):
         gauge_m = fiber.gauge_length_m or self.gauge_length_m
         if abs(gauge_m / self.gauge_length_m - 1) > _SAME_GAUGE:
             raise self._refusal(
-                f"fiber {fiber.name} has a gauge length of {gauge_m:g} m, not {self.gauge_length_m:g} m"
+                f"fiber {fiber.name} has a gauge length of {gauge_m:g} m, "
+                f"not {self.gauge_length_m:g} m"
             )
 
     def check_depths(self, depth_m: Reals | None, what: str) -> None:
