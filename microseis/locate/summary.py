@@ -87,7 +87,7 @@ def coordinates_of(region: Point | Mirror | Ring, frame: Frame) -> dict[str, flo
     depths_m = [side.centre_m[2] for side in region.sides]
     variance_m2 = np.mean([side.covariance_m2[2][2] for side in region.sides]) + np.var(depths_m)
     is_upright = abs(frame.axes[2, 2]) <= _UPRIGHT
-    return _depth(sum(depths_m) / 2, variance_m2) if is_upright else {}
+    return _depth(sum(depths_m) / 2, float(variance_m2)) if is_upright else {}
 
 
 def _depth(depth_m: float, variance_m2: float) -> dict[str, float]:

@@ -63,7 +63,7 @@ def wavelet_view(
 
 def _bell(values: Image, width: float) -> Image:
     exponent = np.maximum(-0.5 * (values / width) ** 2, -30)  # denormal numbers are slow
-    return np.exp(exponent, dtype=np.float32)
+    return np.exp(exponent).astype(np.float32, copy=False)
 
 
 def _levelled(samples: NDArray[np.floating]) -> Image:
