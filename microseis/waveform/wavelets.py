@@ -63,7 +63,7 @@ def wavelet_view(
 
 def _bell(values: Image, width: float) -> Image:
     exponent = np.maximum(-0.5 * (values / width) ** 2, -30)  # denormal numbers are slow
-    return np.exp(exponent).astype(np.float32, copy=False)
+    return np.exp(exponent)
 
 
 def _levelled(samples: NDArray[np.floating]) -> Image:
@@ -71,4 +71,5 @@ def _levelled(samples: NDArray[np.floating]) -> Image:
     values = np.nan_to_num(samples.astype(np.float32), posinf=0, neginf=0)
     values -= values.mean(axis=1, keepdims=True)
     level = np.abs(values).mean(axis=1, keepdims=True)
-    return values / np.where(level > 0, level, 1)
+    values /= np.where(level > 0, level, 1)
+    return values
