@@ -75,12 +75,12 @@ def main(forge: Path, noise_files: int) -> None:
         print(f"{len(events)} records and {noise_files * NOISE_FILE_S} s of simulated noise")
         print("Settings | One event | Median delay | False, 15 s records | False, 1 s records")
         for name, changes in VARIANTS.items():
-            settings = ProcessSettings.model_validate({"sta_lta": changes})
+            settings = ProcessSettings.model_validate({"detector": "sta-lta", "sta_lta": changes})
             delays = delays_s(events, fiber, settings)
             delay = f"{median(delays) * 1e3:.0f} ms" if delays else ""
             false = (len(detections(record, fiber, settings)) for record in records)
             print(name, len(delays), delay, *false, sep=" | ", flush=True)
-    unsurveyed = delays_s(events, Fiber("unsurveyed"), ProcessSettings())
+    unsurveyed = delays_s(events, Fiber("unsurveyed"), ProcessSettings(detector="sta-lta"))
     print(f"Default, with no channel spacing: {len(unsurveyed)} give one event")
 
 

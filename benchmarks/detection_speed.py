@@ -24,10 +24,13 @@ from microseis.geometry.site import Fiber
 from microseis.overview import finish_overview
 from microseis.pipeline import ProcessSettings, plan_chunks, process_chunk
 from microseis.read import ReadHints, build_record, inspect_file
-from microseis.simulate.arrivals import Source, add_arrivals
-from microseis.simulate.demo import START_NS
+from microseis.simulate.demo import ROCK, START_NS
+from microseis.simulate.direct import add_direct_waves
 from microseis.simulate.noise import FiberNoise
 from microseis.simulate.segy import write_segy
+from microseis.simulate.sources import Source, fault_mechanism
+from microseis.simulate.wavelets import Brune
+from microseis.simulate.waves import Recorder
 from microseis.threads import thread_count
 from microseis.times import NS_PER_S, to_datetime
 
@@ -38,8 +41,10 @@ def write_file(folder: Path, index: int) -> Path:
     """Noise, and one event in the middle."""
     count = FILE_S * RATE_HZ
     samples = 20 * FiberNoise(CHANNELS, RATE_HZ, 1.0).samples(index * count, count)
-    source = Source(7.0, np.array([400, 250, 50.0]), -1.8, np.eye(3)[0], np.eye(3)[1])
-    add_arrivals(samples, 0, RATE_HZ, np.outer(np.arange(CHANNELS), [1.0, 0, 0]), 10, source)
+    mechanism = fault_mechanism(ROCK, np.eye(3)[0], np.eye(3)[1])
+    source = Source(7.0, np.array([400, 250, 50.0]), -0.8, mechanism, Brune(100))
+    recorder = Recorder(np.outer(np.arange(CHANNELS), [1.0, 0, 0]), 10, RATE_HZ)
+    add_direct_waves(samples, 0, recorder, ROCK, source)
     path = folder / f"simulated_{index}.sgy"
     start_ns = START_NS + index * FILE_S * NS_PER_S
     write_segy(path, samples, start_ns, RATE_HZ, 1.0, 10, as_integers=False)
@@ -53,7 +58,7 @@ def ours(paths: list[Path], count: int | None = None, overview_dir: Path | None 
         inspect_file(paths[n % len(paths)], ReadHints(start_time=to_datetime(start_ns)))
         for n, start_ns in enumerate(starts)
     )
-    settings, fiber = ProcessSettings(), Fiber("simulated")
+    settings, fiber = ProcessSettings(detector="sta-lta"), Fiber("simulated")
     chunks = plan_chunks(record, settings, fiber)
     results = (process_chunk(record, chunk, fiber, settings, overview_dir) for chunk in chunks)
     return sum(len(result.detections) for result in results)

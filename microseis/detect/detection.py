@@ -15,6 +15,7 @@ class Picks:
     channel: NDArray[np.int64]
     time_ns: NDArray[np.int64]
     probability: NDArray[np.float32] | None = None
+    error_s: NDArray[np.float32] | None = None  # one standard deviation
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ def _track(maps: Maps, phase: Phase, cells: NDArray[np.int64]) -> Track:
     own, at = maps.onset[phase][around], maps.column[around[1]]
     middle = np.average(at, axis=1, weights=own**2)  # squared, so that a ridge's tails count little
     width = np.sqrt(np.average((at - middle[:, None]) ** 2, axis=1, weights=own))
-    probability = maps.event[rows, columns].astype(float)
+    probability = maps.event[around][:, _SPAN >= 0].max(axis=1).astype(float)
     scored = min(_SCORED_CELLS, max(len(maps.row) // 2, 1))
     certainty = own.sum() / sum(onset[around].sum() for onset in maps.onset.values())
     score = np.sort(probability)[-scored:].sum() / scored

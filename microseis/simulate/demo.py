@@ -8,13 +8,19 @@ import numpy as np
 
 from microseis.catalog.events import EventTable
 from microseis.errors import InputError
-from microseis.simulate.arrivals import VP_M_S, VS_M_S, Source, Vectors, add_arrivals
+from microseis.simulate.direct import add_direct_waves
 from microseis.simulate.noise import FiberNoise
+from microseis.simulate.rock import Rock, Vectors
 from microseis.simulate.segy import write_segy
+from microseis.simulate.sources import Source, corner_hz, fault_mechanism, gutenberg_richter, unit
+from microseis.simulate.wavelets import Brune
+from microseis.simulate.waves import Recorder
 from microseis.threads import map_threads
 from microseis.times import NS_PER_S, to_datetime, to_ns
 
 START_NS = to_ns(datetime(2025, 6, 1, 12, tzinfo=UTC))
+ROCK = Rock(vp_m_s=4800, vs_m_s=2800, quality=100)
+_STRESS_DROP_PA = 2e4
 _GAUGE_LENGTH_M = 10.0
 _NOISE_NM_M_S = 20.0
 _PERFORATION_M = np.array([0.0, 0.0, 2400.0])
@@ -25,7 +31,7 @@ _FIBERS = {
     "V1": ((230, 60, 2200), (0, 0, 1)),
 }
 _FIBER_WITH_GAP = "H2"
-_SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE, _B_VALUE = -2.6, -0.6, 1.1
+_MAGNITUDES, _B_VALUE = (-1.5, 0.0), 1.1
 _RINGING_S = 1.0  # an event has passed every channel by then
 
 
@@ -33,7 +39,7 @@ _RINGING_S = 1.0  # an event has passed every channel by then
 class DemoStage:
     site_file: Path
     files: tuple[Path, ...]
-    sources: EventTable  # the truth: origin time, place and magnitude
+    sources: EventTable  # the truth: origin time, place and moment magnitude
 
 
 @dataclass(frozen=True)
@@ -85,15 +91,12 @@ def _source(random: np.random.Generator, progress: float, time_s: float) -> Sour
     half_size_m = np.array([15, 190, 60]) * np.sqrt(0.05 + 0.95 * progress)
     direction = random.normal(size=3)
     inside = direction / np.linalg.norm(direction) * random.random() ** (1 / 3)
-    normal = _unit(np.array([1.0, 0, 0]) + random.normal(0, 0.35, 3))
-    slip = _unit(np.cross(normal, random.normal(size=3)))
-    share_kept = 1 - 10 ** (-_B_VALUE * (_LARGEST_MAGNITUDE - _SMALLEST_MAGNITUDE))
-    magnitude = _SMALLEST_MAGNITUDE - np.log10(1 - share_kept * random.random()) / _B_VALUE
-    return Source(time_s, _PERFORATION_M + half_size_m * inside, magnitude, normal, slip)
-
-
-def _unit(vector: Vectors) -> Vectors:
-    return vector / np.linalg.norm(vector)
+    normal = unit(np.array([1.0, 0, 0]) + random.normal(0, 0.35, 3))
+    slip = unit(np.cross(normal, random.normal(size=3)))
+    magnitude = float(gutenberg_richter(random, 1, *_MAGNITUDES, _B_VALUE)[0])
+    wavelet = Brune(corner_hz(magnitude, ROCK, _STRESS_DROP_PA))
+    position_m = _PERFORATION_M + half_size_m * inside
+    return Source(time_s, position_m, magnitude, fault_mechanism(ROCK, normal, slip), wavelet)
 
 
 def _table(sources: list[Source]) -> EventTable:
@@ -127,10 +130,10 @@ def _write_file(
     seed = sampling.seed * len(_FIBERS) + list(_FIBERS).index(name)
     noise = FiberNoise(sampling.channels, rate_hz, sampling.spacing_m, _GAUGE_LENGTH_M, seed)
     samples = _NOISE_NM_M_S * noise.samples(start_s * rate_hz, round(length_s * rate_hz))
-    positions_m = _positions_m(name, sampling)
+    recorder = Recorder(_positions_m(name, sampling), _GAUGE_LENGTH_M, rate_hz)
     for source in sources:
         if start_s - _RINGING_S < source.time_s < start_s + length_s:
-            add_arrivals(samples, start_s, rate_hz, positions_m, _GAUGE_LENGTH_M, source)
+            add_direct_waves(samples, start_s, recorder, ROCK, source)
     start_ns = START_NS + start_s * NS_PER_S
     path = folder / f"simulated_{name}_UTC{to_datetime(start_ns):%y%m%d%H%M%S}.sgy"
     write_segy(path, samples, start_ns, rate_hz, sampling.spacing_m, _GAUGE_LENGTH_M)
@@ -138,7 +141,8 @@ def _write_file(
 
 
 def _write_site(folder: Path, sampling: _Sampling) -> Path:
-    (folder / "velocity.csv").write_text(f"depth_m,vp_m_s,vs_m_s\n0,{VP_M_S:g},{VS_M_S:g}\n")
+    velocity = f"depth_m,vp_m_s,vs_m_s\n0,{ROCK.vp_m_s:g},{ROCK.vs_m_s:g}\n"
+    (folder / "velocity.csv").write_text(velocity)
     text = 'name = "Demo pad (simulated)"\nsimulated = true\nvelocity = "velocity.csv"\n'
     for name in _FIBERS:
         np.savetxt(

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from microseis.condition.fir import Floats
 from microseis.geometry.site import VelocityModel
-from microseis.simulate.rock import Mode, Reals, Rock, trace_rays
+from microseis.simulate.rock import MODES, Mode, Reals, Rock, trace_rays
 from microseis.simulate.sources import Source, moment_n_m
 from microseis.simulate.wavelets import attenuation
-from microseis.simulate.waves import Recorder, Wave
+from microseis.simulate.waves import Recorder, Wave, add_wave
 
 _NM_PER_M = 1e9
 
@@ -26,6 +27,14 @@ def direct_wave(recorder: Recorder, rock: Rock, source: Source, mode: Mode) -> W
     dominant_hz = frequency_hz[np.abs(spectrum * recorder.response(frequency_hz)).argmax()]
     amplitude *= np.exp(-np.pi * dominant_hz * (rays.time_s - typical_s) / rock.quality)
     return Wave(source.time_s + rays.time_s, amplitude, spectrum)
+
+
+def add_direct_waves(
+    samples: Floats, start_s: float, recorder: Recorder, rock: Rock, source: Source
+) -> None:
+    """Adds nm/m/s to `samples`, whose first column is at `start_s`."""
+    for mode in MODES:
+        add_wave(samples, start_s, recorder, direct_wave(recorder, rock, source, mode))
 
 
 def through_layers(

@@ -23,6 +23,7 @@ from microseis.simulate.wavelets import Ringing, Wavelet
 from microseis.simulate.waves import ENDS, Recorder, Wave, add_wave
 
 _TUBE_M_S = 1450.0
+_CREST = 1.8  # the peak of a short random wave train, over its RMS
 _MAX_GUIDED_RANGE_M = 1200.0
 
 
@@ -36,7 +37,7 @@ class Ground:
 class Arrival(NamedTuple):
     phase: Literal["P", "S"]
     time_s: Reals
-    peak: Reals  # of the direct wave on each channel
+    peak: Reals  # on each channel: of the direct wave, or of its coda if that swells beyond it
 
 
 def direct_waves(recorder: Recorder, ground: Ground, source: Source) -> dict[Mode, Wave]:
@@ -86,7 +87,7 @@ def field_event(
     if ground.layers is None and random.random() < 0.3:
         samples += _reflections(random, recorder, ground.rock, source, {"P": p, shear: s}, count)
     if random.random() < 0.85:
-        _add_codas(random, samples, recorder, ground.rock, {waves["P"]: p, waves[shear]: s})
+        p, s = _add_codas(random, samples, recorder, ground.rock, {waves["P"]: p, waves[shear]: s})
     if _can_be_guided(recorder, source) and random.random() < 0.4:
         samples += _guided(random, recorder, source, s, count)
     return samples, (p, s)
@@ -141,24 +142,36 @@ def _add_codas(
     recorder: Recorder,
     rock: Rock,
     arrivals: dict[Wave, Arrival],
-) -> None:
-    """Longer paths scatter more, for longer, and mostly forward."""
+) -> tuple[Arrival, Arrival]:
+    """Longer paths scatter more, for longer, and mostly forward. Returns the new peaks."""
     p, s = arrivals.values()
     lag_s = float(np.mean(s.time_s - p.time_s))
-    decay_s = log_uniform(random, 0.02, 0.15) + random.uniform(0, 1) * lag_s
-    strength = log_uniform(random, 0.04, 0.35) + random.uniform(0, 0.3) * min(lag_s / 0.3, 1)
-    after_s = np.arange(min(5 * decay_s, 4) * recorder.rate_hz) / recorder.rate_hz
-    envelope = np.minimum(after_s / log_uniform(random, 0.008, 0.04), 1) * np.exp(
-        -after_s / decay_s
-    )
-    follows = bool(random.random() < 0.5 + lag_s)
-    spread = (log_uniform(random, 0.03, 0.4) if follows else random.uniform(0.6, 1.4)) / rock.vs_m_s
+    is_emergent = random.random() < min(0.05 + 1.5 * lag_s, 0.65)
+    follows = bool(is_emergent or random.random() < 0.5 + lag_s)
+    spread = (
+        log_uniform(random, 0.05, 0.45) if follows else random.uniform(0.6, 1.4)
+    ) / rock.vs_m_s
+    peaks = []
     for wave, arrival in arrivals.items():
         spectrum = np.abs(wave.spectrum) * recorder.pulse_hz ** random.uniform(0, 1)
         field = diffuse_field(random, recorder, samples.shape[1], spectrum, (-spread, spread))
+        envelope = _coda_envelope(random, recorder.rate_hz, lag_s)
         level = gaussian_filter1d(arrival.peak, 8) + 0.3 * arrival.peak.mean()
-        level *= 0.8 * strength * np.exp(0.3 * wander(random, recorder.channels, 20))
+        level *= log_uniform(random, *((0.3, 1.3) if is_emergent else (0.03, 0.35)))
+        level *= np.exp(0.3 * wander(random, recorder.channels, 20))
         add_coda(samples, field, arrival.time_s * recorder.rate_hz, level, envelope, follows)
+        peaks.append(np.maximum(arrival.peak, _CREST * level * is_emergent))
+    return p._replace(peak=peaks[0]), s._replace(peak=peaks[1])
+
+
+def _coda_envelope(random: np.random.Generator, rate_hz: float, lag_s: float) -> Reals:
+    """A swell that soon passes, on a tail that may last from P until S. Its peak is 1."""
+    tail_s = log_uniform(random, 0.02, 0.15) + random.uniform(0, 1.5) * lag_s
+    after_s = np.arange(min(5 * tail_s, 4) * rate_hz) / rate_hz
+    swell = random.uniform(0, 2) * np.exp(-after_s / min(log_uniform(random, 0.03, 0.15), tail_s))
+    rise = np.minimum(after_s / (0.006 + random.uniform(0.01, 0.12) * min(lag_s + 0.1, 0.6)), 1)
+    envelope = rise * (swell + np.exp(-after_s / tail_s))
+    return envelope / envelope.max()
 
 
 def _can_be_guided(recorder: Recorder, source: Source) -> bool:

@@ -112,7 +112,7 @@ def _cloud_m(random: Random, recorder: Recorder, range_m: tuple[float, float]) -
     if random.random() < 0.8:
         direction[2] = abs(direction[2])
     distance_m = log_uniform(random, *range_m)
-    if random.random() < 0.3:
+    if random.random() < 0.4:
         distance_m = random.uniform(range_m[0], range_m[1] / 2)
     cloud_m = random.choice(recorder.positions_m) + distance_m * direction
     is_clear = np.linalg.norm(recorder.positions_m - cloud_m, axis=1).min() > 0.6 * range_m[0]

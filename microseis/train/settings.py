@@ -106,7 +106,7 @@ class EvaluateSettings(Settings):
         ge=0.1,
         le=1000,
         title="Lowest SNR",
-        description="A simulated event's largest direct wave, over the RMS of the noise.",
+        description="A simulated event's largest P or S, over the RMS of the noise.",
     )
     max_snr: float = Field(
         7.0, ge=0.1, le=1000, title="Highest SNR", description="The other end of that range."

@@ -33,7 +33,7 @@ def training_scene(
     """Noise, one event or a swarm, from barely there to overwhelming, in `count` columns."""
     events = random.choice([0, 1, 2, 3, 6], p=[0.17, 0.53, 0.18, 0.08, 0.04])
     columns = random.uniform(-0.1, 0.95, events) * count
-    if events and random.random() < 0.2:
+    if events and random.random() < 0.1:
         columns[0] = random.uniform(8, 80)  # a triggered record
     bounds = [(0.7, 8) if random.random() < 0.62 else (5, 200) for _ in columns]
     snr = [log_uniform(random, *each) for each in bounds]
@@ -49,7 +49,7 @@ def simulate_scene(
     whole: bool = False,
     event: Callable[[Random, Layout, float, int, bool], Event] | None = None,
 ) -> Scene:
-    """Events whose largest direct wave is so many times the noise's RMS.
+    """Events whose largest P or S is so many times the noise's RMS.
 
     With `whole`, each one's P starts at its column. Otherwise its P or its S is near there.
     `noise` is a conditioned real recording of the same shape, or else it is modelled.
@@ -81,7 +81,7 @@ def _event(random: Random, layout: Layout, column: float, count: int, whole: boo
     waves = _rebalanced(random, direct_waves(recorder, layout.ground, source))
     p_s, s_s = waves["P"].arrival_s.min(), waves["SV"].arrival_s.min()
     spare = count - (s_s - p_s) * recorder.rate_hz - _SHOWN
-    if not whole and spare > 0 and random.random() < 0.6:
+    if not whole and spare > 0 and random.random() < 0.7:
         column *= spare / count  # so that both phases are in view
     elif not whole and random.random() < 0.4:
         p_s = s_s
@@ -114,7 +114,7 @@ def _wavelet(random: Random, recorder: Recorder, corner_hz: float) -> Wavelet:
 
 def _rebalanced(random: Random, waves: dict[Mode, Wave]) -> dict[Mode, Wave]:
     """Bent rays and S's greater loss change how P compares with S. Some events show S alone."""
-    gain = 0.0 if random.random() < 0.06 else log_uniform(random, 0.8, 6)
+    gain = 0.0 if random.random() < 0.06 else log_uniform(random, 0.6, 4)
     return waves | {"P": replace(waves["P"], amplitude=waves["P"].amplitude * gain)}
 
 
@@ -175,5 +175,5 @@ def _curve(arrival: Arrival, signal: Floats, level: Floats, rate_hz: float) -> C
     before = np.clip(column.astype(int)[:, None] + _JUST_BEFORE, 0, signal.shape[1] - 1)
     coda = np.square(np.take_along_axis(signal, before, axis=1)).mean(axis=1)
     # Coda is as coherent as the wave, so stacking rows gains nothing against it.
-    snr = gaussian_filter1d(arrival.peak / np.sqrt(level**2 + 5 * coda), 3)
+    snr = gaussian_filter1d(arrival.peak / np.sqrt(level**2 + 4 * coda), 3)
     return Curve(arrival.phase, column, np.clip((snr - _LOST) / (_VISIBLE - _LOST), 0, 1))

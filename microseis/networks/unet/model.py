@@ -17,7 +17,7 @@ from microseis.networks.unet.layers import CELL_COLUMNS, REACH, STRIDE, Layers
 from microseis.networks.unet.targets import make_example
 from microseis.networks.unet.view import View, padded_to
 
-_MAP_WEIGHTS = (10.0, 20.0, 20.0)  # onsets cover fewer cells than events do
+_MAP_WEIGHTS = (8.0, 20.0, 20.0)  # onsets cover fewer cells than events do
 _ARRIVAL_CELLS = 40  # what a short, faint arrival covers in the event map
 _UNPICKED_WEIGHT = 0.5
 _TILE_VALUES = 2_000_000  # larger tiles fall out of the cache

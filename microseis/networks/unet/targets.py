@@ -10,7 +10,8 @@ from microseis.networks.unet.view import View, cell_columns, padded_to
 from microseis.pick.curves import Reals
 
 # In columns. The event map is the wider, since a faint wave is easier to see than to time.
-ONSET_SIGMA, _EVENT_FLAT, _EVENT_SIGMA = 2.0, 5.0, 3.5
+_ONSET_SIGMA, _EVENT_SIGMA = 2.0, 3.5
+_EVENT_LEAD, _EVENT_LENGTH = 4.0, 16.0
 _MARGIN = 25
 
 
@@ -47,9 +48,9 @@ def _draw(target: Floats, truth: Truth, rows: Reals, columns: Reals) -> np.ndarr
         column = np.interp(rows, every_row, curve.column)
         is_unknown[index] = np.isnan(column)
         clarity = np.where(np.isnan(column), 0, np.interp(rows, every_row, curve.clarity))[:, None]
-        away = np.abs(columns - np.nan_to_num(column)[:, None])
-        target[index] = np.maximum(target[index], clarity * _bell(away / ONSET_SIGMA))
-        beyond = np.maximum(away - _EVENT_FLAT, 0)
+        after = columns - np.nan_to_num(column)[:, None]
+        target[index] = np.maximum(target[index], clarity * _bell(np.abs(after) / _ONSET_SIGMA))
+        beyond = np.abs(after - after.clip(-_EVENT_LEAD, _EVENT_LENGTH))
         target[0] = np.maximum(target[0], clarity * _bell(beyond / _EVENT_SIGMA))
     is_unknown[0] = is_unknown[1:].any(axis=0)
     return is_unknown

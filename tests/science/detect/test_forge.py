@@ -13,7 +13,7 @@ def test_real_records_give_one_event_each_at_the_p_wave(real_data, has_site):
     forge = real_data / "forge2019"
     fiber = read_site(forge / "site.toml").fibers[0] if has_site else FIBER
     events = [inspect_file(path) for path in (forge / "events").glob("*.sgy")]
-    delays = delays_s(events, fiber, ProcessSettings())
+    delays = delays_s(events, fiber, ProcessSettings(detector="sta-lta"))
     assert len(delays) >= 12
     assert all(-0.02 < delay < 0.2 for delay in delays)  # S is 0.4 s or more after P
 

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from microseis.errors import InputError
-from microseis.simulate.arrivals import VP_M_S, VS_M_S
 from microseis.simulate.noise import FiberNoise
 from tests.science.pipeline.recordings import (
     START_NS,
+    VP_M_S,
+    VS_M_S,
     add_event,
     distances_m,
     record_of,

@@ -8,12 +8,25 @@ import numpy as np
 from microseis.geometry.site import Fiber
 from microseis.pipeline import ProcessSettings, plan_chunks, process_chunk
 from microseis.read import ReadHints, build_record, inspect_file
-from microseis.simulate.arrivals import VP_M_S, Source, add_arrivals
+from microseis.simulate.direct import add_direct_waves
+from microseis.simulate.rock import Rock
+from microseis.simulate.sources import Source, fault_mechanism
+from microseis.simulate.waves import Recorder
 from microseis.times import to_datetime
 
 START_NS = 1_700_000_000_000_000_000
 FIBER = Fiber("test")
+VP_M_S, VS_M_S = 4800.0, 2800.0
 SOURCE_M = np.array([60.0, 250.0, 40.0])
+
+
+class DampedSine:
+    """A cycle at 71 Hz that rings on weakly."""
+
+    def spectrum(self, frequency_hz):
+        s, turn = 2j * np.pi * frequency_hz / 71.3, 2 * np.pi
+        parts = ((8, s + 3), (0.15, s + 0.9))
+        return sum(size * damped / (damped**2 + turn**2) ** 2 for size, damped in parts)
 
 
 def at(seconds):
@@ -55,16 +68,19 @@ def distances_m(channels, spacing_m=4.0):
 def add_event(values, first_arrival_s, peak=30.0, rate_hz=1000, spacing_m=4.0):
     """Adds P, S and coda, whose largest value is `peak`. Returns the origin time."""
     origin_s = first_arrival_s - distances_m(len(values), spacing_m).min() / VP_M_S
-    source = Source(origin_s, SOURCE_M, -0.5, np.array([0.8, 0.6, 0]), np.array([-0.6, 0.8, 0]))
+    rock = Rock(VP_M_S, VS_M_S)
+    mechanism = fault_mechanism(rock, np.array([0.8, 0.6, 0]), np.array([-0.6, 0.8, 0]))
+    source = Source(origin_s, SOURCE_M, -0.5, mechanism, DampedSine())
     event = np.zeros((max(len(values), 2), values.shape[1]), np.float32)  # two give a direction
-    add_arrivals(event, 0, rate_hz, positions_m(len(event), spacing_m), 10, source)
+    recorder = Recorder(positions_m(len(event), spacing_m), 10, rate_hz)
+    add_direct_waves(event, 0, recorder, rock, source)
     values += event[: len(values)] * (peak / np.abs(event).max())
     return origin_s
 
 
 def run(record, fiber=FIBER, overview_dir=None, max_chunk_s=120, **settings):
-    """All detections and warnings."""
-    settings = ProcessSettings(**settings)
+    """All detections and warnings, by default those of the classical detector."""
+    settings = ProcessSettings(**{"detector": "sta-lta"} | settings)
     chunks = plan_chunks(record, settings, fiber, max_chunk_s)
     results = [process_chunk(record, chunk, fiber, settings, overview_dir) for chunk in chunks]
     return [d for r in results for d in r.detections], [w for r in results for w in r.warnings]

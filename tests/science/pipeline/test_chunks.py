@@ -86,4 +86,6 @@ def test_every_setting_can_make_a_form_field():
         for name, field in group.model_fields.items():
             assert field.title, name
             assert field.description, name
-            assert len(field.metadata) == (2 if field.annotation in (int, float) else 0), name
+            assert len(field.metadata) == (
+                2 if field.annotation in (int, float, float | None) else 0
+            ), name

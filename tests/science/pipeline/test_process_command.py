@@ -46,7 +46,13 @@ def test_a_bare_array_needs_its_sampling_and_obeys_settings(tmp_path):
     picked = {(pick["event_id"], pick["phase"]) for pick in rows(tmp_path / "picks.csv")}
     assert picked == {(rows(tmp_path / "events.csv")[0]["event_id"], phase) for phase in "PS"}
 
-    deaf = "--set", "sta_lta.trigger=coincidence", "--set", "sta_lta.on_ratio=1000"
+    deaf = (
+        "--detector=sta-lta",
+        "--set",
+        "sta_lta.trigger=coincidence",
+        "--set",
+        "sta_lta.on_ratio=1000",
+    )
     assert process(*arguments, *deaf).stdout.startswith("0 events")
 
 

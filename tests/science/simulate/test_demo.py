@@ -4,9 +4,8 @@ import pytest
 from microseis.errors import InputError
 from microseis.geometry.site import fiber_for
 from microseis.geometry.site_file import read_site
-from microseis.read import build_record, inspect_file
+from microseis.read import build_record, inspect_file, read_samples
 from microseis.simulate import write_demo_stage
-from microseis.simulate.arrivals import VP_M_S, VS_M_S, Source, add_arrivals
 
 SMALL = {"duration_s": 6, "file_s": 2, "channels": 12, "rate_hz": 500}
 
@@ -43,28 +42,15 @@ def test_sources_follow_gutenberg_richter_the_pumps_and_a_fracture(tmp_path):
     assert sources.north_m.std() > 2 * sources.depth_m.std() > 4 * sources.east_m.std()
 
 
-@pytest.mark.parametrize(("slip", "velocity"), [([1, 0, 0], VP_M_S), ([0, 0, 1], None)])
-def test_along_the_fiber_only_p_strains_it(slip, velocity):
-    channels_m = np.outer(np.arange(500.0, 520), [1, 0, 0])
-    source = Source(0, np.zeros(3), 0, np.array([1.0, 0, 0]), np.array(slip, float))
-    samples = np.zeros((20, 2000), np.float32)
-    add_arrivals(samples, 0, 4000, channels_m, 10, source)
-    assert samples.any() == bool(velocity)
-    if velocity:
-        onset_s = (samples != 0).argmax(axis=1) / 4000
-        assert onset_s == pytest.approx((channels_m[:, 0] - 5) / velocity, abs=3e-4)
-
-
-def test_s_arrives_on_time_and_grows_tenfold_with_magnitude():
-    channels_m = np.outer(np.arange(300.0, 302), [1, 0, 0]) + np.array([0, 400, 0])
-    samples = np.zeros((2, 2, 1000), np.float32)
-    for magnitude, each in zip((-4, -3), samples, strict=True):
-        source = Source(
-            0, np.zeros(3), magnitude, np.array([0.6, 0.8, 0]), np.array([0.8, -0.6, 0])
-        )
-        add_arrivals(each, 0, 2000, channels_m, 10, source)
-    np.testing.assert_allclose(samples[1], 10 * samples[0], atol=1e-3)
-    assert np.abs(samples[1, 0]).argmax() / 2000 == pytest.approx(500 / VS_M_S, abs=0.008)
+def test_the_strongest_wave_arrives_when_the_velocity_file_says(tmp_path):
+    stage = write_demo_stage(tmp_path, duration_s=3, channels=100, events=1)
+    site, source = read_site(stage.site_file), stage.sources
+    info, channels = inspect_file(stage.files[0]), site.fibers[0].positions
+    offset_m = [getattr(channels, a) - getattr(source, a) for a in ("east_m", "north_m", "depth_m")]
+    travel_s = np.linalg.norm(offset_m, axis=0) / site.velocity.vs_m_s[0]
+    arrival_s = (source.time_ns[0] - info.start_ns) / 1e9 + travel_s
+    peak_s = np.abs(read_samples(info)).argmax(axis=1) / 1000
+    assert 0 <= np.median(peak_s - arrival_s) < 0.004
 
 
 def test_sampling_that_segy_cannot_hold_is_refused(tmp_path):
