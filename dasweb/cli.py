@@ -1,5 +1,6 @@
 """The `dasweb` command."""
 
+import os
 import pkgutil
 from importlib import import_module
 from typing import Any
@@ -9,6 +10,9 @@ import click
 from dasweb import commands
 from microseis import __version__
 from microseis.errors import InputError
+
+# Our matrices are small, and our own threads fill the cores. BLAS threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class LazyGroup(click.Group):

@@ -30,6 +30,7 @@ SECRET_KEY = os.environ.get("DASWEB_SECRET_KEY") or _installation.secret("secret
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", *_list("DASWEB_HOSTS")]
 
 STORAGE_DIR = _installation.storage_dir
+MODELS_DIR = STORAGE_DIR / "models"
 _import_dir = os.environ.get("DASWEB_IMPORT_DIR")
 IMPORT_DIR = Path(_import_dir).resolve() if _import_dir else None
 MAX_UPLOAD_BYTES = int(float(os.environ.get("DASWEB_MAX_FILE_GB", "500")) * 1e9)
@@ -61,7 +62,10 @@ INSTALLED_APPS = [
     "apps.jobs",
     "apps.datasets",
     "apps.catalogs",
+    "apps.registry",
     "apps.processing",
+    "apps.training",
+    "apps.review",
     "apps.imports",
     "apps.comparisons",
 ]
@@ -156,6 +160,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "PointSetKind": "apps.sites.models.PointSet.Kind",
         "TableKind": "apps.imports.models.TableKind",
+        "EventStatus": "apps.catalogs.models.EventStatus",
         "JobStatus": "apps.jobs.models.Status",
         "RecordingStatus": "apps.datasets.models.RecordingStatus",
     },

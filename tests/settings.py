@@ -9,6 +9,7 @@ for _name in list(os.environ):
     is_setting = _name.startswith("DASWEB_") or _name in ("DATABASE_URL", "REDIS_URL")
     if is_setting and _name not in ("DASWEB_SHARED", "DASWEB_CHROMIUM", "DASWEB_SCREENSHOTS"):
         del os.environ[_name]
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command sets it
 os.environ["DASWEB_DATA_DIR"] = tempfile.mkdtemp(prefix="dasweb-test-")
 atexit.register(shutil.rmtree, os.environ["DASWEB_DATA_DIR"], ignore_errors=True)
 

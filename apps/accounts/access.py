@@ -3,7 +3,7 @@
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
@@ -22,7 +22,7 @@ def visible(rows: QuerySet[Row], user: Any) -> QuerySet[Row]:
     if user.is_superuser:
         return rows.all()
     projects = Membership.objects.filter(user_id=user.pk).values("project_id")
-    return rows.filter(**{f"{rows.model.project_path}__in": projects})
+    return rows.filter(Q(**{f"{rows.model.project_path}__in": projects}) | rows.model.shared_rows)
 
 
 def get_visible(request: HttpRequest, rows: QuerySet[Row], pk: Any) -> Row:

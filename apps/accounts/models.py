@@ -21,6 +21,7 @@ class ProjectData(models.Model):
     """A row that belongs to one project, and that only its members may see."""
 
     project_path: ClassVar[str]  # the lookup from this model to the project's id
+    shared_rows: ClassVar[models.Q] = models.Q()  # any that belong to no project, and all may read
 
     class Meta:
         abstract = True

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse
-from django_filters import CharFilter, IsoDateTimeFilter, NumberFilter
+from django_filters import CharFilter, IsoDateTimeFilter, MultipleChoiceFilter, NumberFilter
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins
@@ -10,10 +10,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.accounts.access import require_role
+from apps.accounts.models import Role
 from apps.accounts.scoped import ReadViewSet
 from apps.catalogs import serializers
 from apps.catalogs.exports import download_catalog
-from apps.catalogs.models import Catalog, Event
+from apps.catalogs.models import Catalog, Event, EventStatus, Origin
 from apps.catalogs.rates import event_rate
 from apps.common.api import FileNegotiation, FilterSet, IdFilter, validated
 from microseis.export import FORMATS
@@ -34,6 +36,11 @@ class CatalogViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, ReadView
     serializer_class = serializers.CatalogSerializer
     filterset_class = CatalogFilter
     ordering_fields = ["id", "name", "event_count"]
+
+    def perform_destroy(self, instance: Catalog) -> None:
+        if instance.events.filter(version__gt=0).exists():  # it holds analysts' work
+            require_role(self.request.user, instance, Role.ADMIN)
+        instance.delete()
 
     @extend_schema(
         parameters=[OpenApiParameter("file_format", str, "path", enum=sorted(FORMATS))],
@@ -58,10 +65,18 @@ class EventFilter(FilterSet):
     min_magnitude = NumberFilter("magnitude", "gte")
     max_magnitude = NumberFilter("magnitude", "lte")
     fiber = CharFilter(method="seen_by", label="The name of a fiber that saw the event.")
+    status = MultipleChoiceFilter(
+        choices=EventStatus.choices, distinct=False, label="By default, unreviewed and accepted."
+    )
 
     class Meta:
         model = Event
         fields = ["catalog"]
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        is_one = "pk" in self.request.resolver_match.kwargs
+        events = super().filter_queryset(queryset)
+        return events if is_one or self.form.cleaned_data.get("status") else events.kept()
 
     def seen_by(self, events: QuerySet[Event], _: Any, name: str) -> QuerySet[Event]:
         return events.filter(fibers__contains=[name])
@@ -70,7 +85,7 @@ class EventFilter(FilterSet):
 class EventViewSet(ReadViewSet):
     """Events, with the location of their preferred origin. An unknown value is null."""
 
-    queryset = Event.objects.select_related("origin")
+    queryset = Event.objects.select_related("origin").defer("sizes", "origin__details")
     serializer_class = serializers.EventSerializer
     filterset_class = EventFilter
     ordering_fields = ["id", "time", "confidence", "magnitude"]
@@ -86,3 +101,11 @@ class EventViewSet(ReadViewSet):
         most_bins = validated(serializers.RateQuerySerializer, request)["bins"]
         rate = event_rate(self.filter_queryset(self.get_queryset()), most_bins)
         return Response(serializers.RateSerializer(rate).data)
+
+
+class OriginViewSet(ReadViewSet):
+    """Every location that an event has had. `details` holds its 90% region and its fit."""
+
+    queryset = Origin.objects.select_related("created_by")
+    serializer_class = serializers.OriginSerializer
+    filterset_fields = ["event"]

@@ -22,7 +22,10 @@ def info_of(catalog: Catalog) -> CatalogInfo:
 
 
 def download_catalog(catalog: Catalog, file_format: str) -> FileResponse:
-    form, (_, table) = FORMATS[file_format], read_events(catalog.events.all())
+    form, (_, table) = (
+        FORMATS[file_format],
+        read_events(catalog.events.kept(), bool(catalog.detector)),
+    )
     mark = " simulated" if catalog.simulated else ""
     name = f"{catalog.stage.name[:60]} {catalog.name[:60]}{mark}.{form.extension}"
     return file_download(

@@ -100,7 +100,7 @@ def select_events(catalogs: QuerySet[Catalog], query: dict[str, Any]) -> Selecti
 def _matching(catalog: Catalog, query: dict[str, Any]) -> tuple[EventTable, CatalogInfo]:
     """An event's id is its row's, which is unique across catalogs."""
     lookups = {lookup: query[name] for name, lookup in _LOOKUPS.items() if name in query}
-    ids, table = read_events(catalog.events.filter(**lookups))
+    ids, table = read_events(catalog.events.kept().filter(**lookups), with_texts=True)
     table, info = replace(table, event_id=ids.astype(str).astype(object)), info_of(catalog)
     if not info.crs:  # a local grid has no place on the globe
         table = replace(

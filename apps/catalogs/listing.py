@@ -20,7 +20,7 @@ def events_context(request: HttpRequest, stage: Stage) -> dict[str, Any]:
     if catalog is None:
         return {}
     order = request.GET["order"] if request.GET.get("order") in _ORDERS else "time"
-    page = page_of(request, ordered(catalog.events.select_related("origin"), order))
+    page = page_of(request, ordered(catalog.events.kept().select_related("origin"), order))
     optional = ("confidence", "magnitude", "origin", "fibers")
     return {
         "catalogs": catalogs,
@@ -28,5 +28,8 @@ def events_context(request: HttpRequest, stage: Stage) -> dict[str, Any]:
         "page": page,
         "order": order,
         "known": {name for name in optional for e in page if getattr(e, name) not in (None, [])},
+        "magnitude_types": sorted(
+            {e.magnitude_type for e in page if e.magnitude is not None} - {""}
+        ),
         "formats": FORMAT_LABELS,
     }

@@ -1,8 +1,11 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models.functions import Now
 
-from apps.accounts.models import ProjectData
-from apps.sites.models import Stage
+from apps.accounts.models import ProjectData, User
+from apps.sites.models import Stage, VelocityModel
+from microseis.locate import Location
+from microseis.locate.placement import Placement
 
 
 class Catalog(ProjectData):
@@ -21,6 +24,7 @@ class Catalog(ProjectData):
     revision = models.PositiveIntegerField(default=0)  # rises with every change to its events
     # Pairs of start and end, in nanoseconds, of the time that was watched. Null if not known.
     coverage_ns = models.JSONField(null=True)
+    calibration = models.JSONField(null=True)  # a MagnitudeCalibration, with who made it from what
     notes = models.TextField(blank=True, max_length=10_000)
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -33,6 +37,22 @@ class Catalog(ProjectData):
     @property
     def simulated(self) -> bool:
         return self.stage.site.simulated
+
+
+class EventStatus(models.TextChoices):
+    UNREVIEWED = "unreviewed"
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    WITHDRAWN = "withdrawn"  # added in review, and then undone
+
+
+KEPT = (EventStatus.UNREVIEWED, EventStatus.ACCEPTED)
+
+
+class EventQuerySet(models.QuerySet["Event"]):
+    def kept(self) -> "EventQuerySet":
+        """The events that count: in totals, plots, comparisons and files."""
+        return self.filter(status__in=KEPT)
 
 
 # Events and origins run to millions, and Django's cascade would load each to delete it. So their
@@ -49,6 +69,16 @@ class Event(ProjectData):
     magnitude = models.FloatField(null=True)
     fibers = ArrayField(models.TextField(), db_default=[], help_text="The fibers that saw it.")
     origin = models.OneToOneField("Origin", models.DO_NOTHING, null=True, related_name="+")
+    unlocated_reason = models.TextField(db_default="")
+    magnitude_type = models.TextField(db_default="", help_text="Its scale, and if calibrated.")
+    sizes = models.JSONField(null=True, help_text="Each magnitude as measured, or why it was not.")
+    status = models.CharField(max_length=10, choices=EventStatus, db_default=EventStatus.UNREVIEWED)
+    version = models.PositiveIntegerField(
+        db_default=0, help_text="Rises with each change in review."
+    )
+    geophone_picks = models.JSONField(null=True)
+
+    objects = EventQuerySet.as_manager()
 
     class Meta:
         ordering = ["time", "id"]
@@ -72,9 +102,27 @@ class Origin(ProjectData):
     range_m = models.FloatField(null=True)
     range_error_m = models.FloatField(null=True)
     depth_error_m = models.FloatField(null=True)
+    method = models.TextField(db_default="imported")
+    shape = models.TextField(db_default="", help_text="A point, a mirror pair or a ring.")
+    velocity_model = models.ForeignKey(VelocityModel, models.SET_NULL, null=True, related_name="+")
+    details = models.JSONField(null=True)  # a Location or Placement, with its own format version
+    created_by = models.ForeignKey(
+        User, models.DO_NOTHING, null=True, db_index=False, related_name="+"
+    )
+    created_at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        ordering = ["id"]
 
     def __str__(self) -> str:
         return f"Origin {self.pk}"
+
+    @property
+    def place(self) -> Location | Placement | None:
+        if self.details is None:
+            return None
+        is_from_picks = "region" in self.details
+        return Location.from_json(self.details) if is_from_picks else Placement(**self.details)
 
 
 EVENT_VALUES = ("confidence", "magnitude")

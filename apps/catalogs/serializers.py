@@ -3,13 +3,21 @@ from typing import Any
 from rest_framework import serializers
 
 from apps.accounts.scoped import ScopedSerializer
-from apps.catalogs.models import ORIGIN_VALUES, Catalog, Event
+from apps.catalogs.models import ORIGIN_VALUES, Catalog, Event, Origin
 
 
 class CatalogSerializer(ScopedSerializer):
     class Meta:
         model = Catalog
-        read_only_fields = ["id", "stage", "detector", "simulated", "event_count", "created_at"]
+        read_only_fields = [
+            "id",
+            "stage",
+            "detector",
+            "simulated",
+            "event_count",
+            "created_at",
+            "calibration",
+        ]
         fields = [*read_only_fields, "name", "sensor", "notes"]
 
 
@@ -26,13 +34,25 @@ class EventSerializer(serializers.ModelSerializer[Event]):
     range_m = _from_origin("range_m")
     range_error_m = _from_origin("range_error_m")
     depth_error_m = _from_origin("depth_error_m")
+    shape = serializers.CharField(source="origin.shape", allow_null=True, read_only=True)
 
     class Meta:
         model = Event
         fields = [
             *("id", "catalog", "event_id", "time", "confidence", "fibers"),
             *ORIGIN_VALUES,
-            "magnitude",
+            *("shape", "unlocated_reason", "magnitude", "magnitude_type", "status", "version"),
+        ]
+
+
+class OriginSerializer(serializers.ModelSerializer[Origin]):
+    created_by: serializers.Field = serializers.StringRelatedField(allow_null=True)
+
+    class Meta:
+        model = Origin
+        fields = [
+            *("id", "event", "time", *ORIGIN_VALUES, "method", "shape"),
+            *("velocity_model", "details", "created_by", "created_at"),
         ]
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from django.contrib.postgres.aggregates import ArrayAgg
 from django.db import connection, transaction
-from django.db.models import Aggregate, BinaryField, F, Model, QuerySet
+from django.db.models import Aggregate, BinaryField, F, Func, Model, QuerySet, TextField, Value
+from django.db.models.functions import Coalesce
 from django.db.models.signals import pre_delete
 from django.dispatch import receiver
 from numpy.typing import NDArray
@@ -17,6 +18,13 @@ from microseis.catalog.events import EventTable
 Ids = NDArray[np.int64]
 
 _POSTGRES_EPOCH_US = 946_684_800_000_000  # its binary timestamps count from 2000
+_TEXTS = {
+    "magnitude_type": F("magnitude_type"),
+    "shape": Coalesce("origin__shape", Value(""), output_field=TextField()),
+    "fibers": Func("fibers", Value("+"), function="array_to_string", output_field=TextField()),
+    "unlocated_reason": F("unlocated_reason"),
+    "status": F("status"),
+}
 
 
 @transaction.atomic
@@ -37,19 +45,26 @@ def add_events(
     _copy(Event, events | _cells(table, EVENT_VALUES) | ({"fibers": fibers} if fibers else {}))
     origins = {"id": origin_ids[located].tolist(), "event_id": event_ids[located].tolist()}
     _copy(Origin, origins | _cells(table.take(located), ORIGIN_VALUES))
-    changes = {"event_count": F("event_count") + len(table), "revision": F("revision") + 1}
-    Catalog.objects.filter(pk=catalog.pk).update(**changes)
-    catalog.refresh_from_db(fields=list(changes))
+    note_change(catalog, len(table))
     return event_ids
 
 
-def read_events(events: QuerySet[Event]) -> tuple[Ids, EventTable]:
+def note_change(catalog: Catalog, added: int = 0) -> None:
+    """Call after any change to its events, so that nothing computed from them is reused."""
+    changes = {"event_count": F("event_count") + added, "revision": F("revision") + 1}
+    Catalog.objects.filter(pk=catalog.pk).update(**changes)
+    catalog.refresh_from_db(fields=list(changes))
+
+
+def read_events(events: QuerySet[Event], with_texts: bool = False) -> tuple[Ids, EventTable]:
     """The events' ids, and their table, in order of time."""
+    texts = _TEXTS if with_texts else {}
     paths = {name: name for name in EVENT_VALUES} | {n: f"origin__{n}" for n in ORIGIN_VALUES}
     packed = events.order_by().aggregate(
         ids=_Packed("id", send="int8send(%(expressions)s)"),
         times=_Packed("time", send="timestamptz_send(%(expressions)s)"),
         labels=ArrayAgg("label", default=[]),
+        **{f"all_{name}": ArrayAgg(source, default=[]) for name, source in texts.items()},
         **{f"all_{name}": _Packed(path) for name, path in paths.items()},
     )
     ids = _unpack(packed["ids"], ">i8").astype(np.int64)
@@ -58,6 +73,7 @@ def read_events(events: QuerySet[Event]) -> tuple[Ids, EventTable]:
         packed["labels"],
         **{name: _unpack(packed[f"all_{name}"], ">f8") for name in paths},
     )
+    table = table.with_texts(**{name: packed[f"all_{name}"] for name in texts})
     order = np.lexsort((ids, table.time_ns))
     return ids[order], table.take(order)
 

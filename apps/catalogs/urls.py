@@ -6,6 +6,7 @@ from apps.catalogs import api, fdsn
 router = SimpleRouter()
 router.register("catalogs", api.CatalogViewSet)
 router.register("events", api.EventViewSet)
+router.register("origins", api.OriginViewSet)
 api_urls = router.urls
 
 page_urls = [

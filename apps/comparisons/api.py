@@ -8,10 +8,19 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.accounts.access import user_of
+from apps.accounts.scoped import ScopedViewSet
+from apps.catalogs.models import Catalog
+from apps.catalogs.serializers import CatalogSerializer
 from apps.common.api import FileNegotiation, validated
 from apps.common.downloads import file_download, text_of
+from apps.comparisons.calibration import calibrate_magnitudes, set_calibration
 from apps.comparisons.results import pairing_for, render_report
-from apps.comparisons.serializers import ComparisonQuerySerializer, ComparisonSerializer
+from apps.comparisons.serializers import (
+    CalibrationSerializer,
+    ComparisonQuerySerializer,
+    ComparisonSerializer,
+)
 from apps.comparisons.statistics import plain, statistics_of, summary_of
 from microseis.compare.pairs_file import write_pairs_csv
 
@@ -47,3 +56,20 @@ class ComparisonViewSet(viewsets.ViewSet):
         write = text_of(lambda text: text.write(render_report(query)))
         name = f"{query['a'][0].stage.site.name[:60]} report.html"
         return file_download(write, name, "text/html; charset=utf-8")
+
+
+class CatalogCalibrationViewSet(ScopedViewSet):
+    queryset = Catalog.objects.all()
+
+    @extend_schema(request=CalibrationSerializer, responses=CatalogSerializer)
+    @action(detail=True, methods=["post", "delete"])
+    def calibration(self, request: Request, pk: str) -> Response:
+        """POST fits a run's magnitudes to those of matched events. DELETE takes that back."""
+        catalog = self.get_object()
+        if request.method == "DELETE":
+            set_calibration(catalog, None)
+        else:
+            calibrate_magnitudes(
+                catalog, user_of(request), **validated(CalibrationSerializer, request)
+            )
+        return Response(CatalogSerializer(catalog).data)

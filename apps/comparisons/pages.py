@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from apps.accounts.access import get_visible
+from apps.accounts.access import get_visible, roles_of
 from apps.catalogs.models import Catalog
 from apps.common.forms import ApiForm, Choices, inputs_for
 from apps.comparisons.results import pairing_for, results_context
@@ -45,7 +45,9 @@ def compare_site(request: HttpRequest, pk: int) -> HttpResponse:
     }
     for catalog in catalogs:
         options.setdefault(str(catalog.pk), f"{catalog.stage}: {catalog}")
-    context = {"site": site} | _comparison(request, list(options.items()))
+    context = {"site": site, "may": roles_of(request.user, site)} | _comparison(
+        request, list(options.items())
+    )
     return render(request, "comparisons/site.html", context)
 
 

@@ -127,7 +127,8 @@ def _select(side: Side, other: Side, filters: Filters) -> Side:
     )
     selected &= _within(_known("depth_m", side, other), filters.min_depth_m, filters.max_depth_m)
     if filters.show != "all":
-        rows = {"matched": side.paired, f"only_{side.key}": side.only}.get(filters.show, [])
+        wanted = {"matched": side.paired, f"only_{side.key}": side.only}
+        rows = wanted.get(filters.show, side.only[:0])
         selected &= np.isin(np.arange(len(selected)), rows)
     return replace(side, selected=selected)
 

@@ -1,9 +1,11 @@
 """A comparison as the page and the report show it."""
 
+import json
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 from django.utils import timezone
@@ -45,9 +47,24 @@ def results_context(pairing: Pairing, look: Look) -> dict[str, Any]:
         "offset": _offset_in_words(summary["clock_offset_s"]),
         "grid": as_grid(summary["stages"], is_pair),
         "sides": stats["sides"],
+        "calibration": _calibration_offer(pairing),
         "groups": {title: figures for title, figures in groups.items() if figures},
         "figures": [vars(figure) for figures in groups.values() for figure in figures],
     }
+
+
+def _calibration_offer(pairing: Pairing) -> dict[str, Any] | None:
+    """When one run meets one catalog with magnitudes: the run, and the request that fits it."""
+    reference = pairing.reference
+    runs = pairing.b.catalogs if reference is pairing.a else pairing.a.catalogs
+    if len(runs) != 1 or len(reference.catalogs) != 1 or not runs[0].detector:
+        return None
+    if not np.isfinite(reference.table.magnitude[reference.paired]).any():
+        return None
+    offset_s = pairing.found.clock_offset_s * (-1 if reference is pairing.a else 1)
+    settings = pairing.settings.model_dump() | {"clock_offset_s": offset_s}
+    body = {"reference": reference.catalogs[0].pk, "settings": settings}
+    return {"run": runs[0], "body": json.dumps(body)}
 
 
 def render_report(query: dict[str, Any]) -> str:

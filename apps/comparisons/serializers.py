@@ -4,6 +4,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.accounts.access import visible
+from apps.accounts.scoped import VisibleRelatedField
 from apps.catalogs.models import Catalog
 from apps.common.fields import FiniteFloatField, pydantic_field
 from apps.comparisons.figures.in_space import COLORINGS, Look
@@ -93,3 +94,8 @@ class ComparisonSerializer(serializers.Serializer[Any]):
     residual_rms_s = serializers.FloatField(allow_null=True)
     stages = serializers.ListField(child=serializers.DictField(), help_text="Counts by stage.")
     statistics = serializers.DictField(help_text="Rates, magnitudes, shares and cloud shapes.")
+
+
+class CalibrationSerializer(serializers.Serializer[Any]):
+    reference = VisibleRelatedField(queryset=Catalog.objects.all())
+    settings = pydantic_field(CompareSettings, default=dict)

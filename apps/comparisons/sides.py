@@ -1,7 +1,7 @@
 """One side of a comparison: a catalog, or one catalog from each of a site's stages."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,14 +21,12 @@ class SideEvents:
 
 def load_side(catalogs: Sequence[Catalog], margin_ns: int) -> SideEvents:
     """Without a stated coverage, each catalog covers the span of its own events."""
-    parts = [(catalog, *read_events(catalog.events.all())) for catalog in catalogs]
-    tables = [EventTable.of([]), *(table for _, _, table in parts)]
-    columns = (np.concatenate([getattr(t, f.name) for t in tables]) for f in fields(EventTable))
+    parts = [(catalog, *read_events(catalog.events.kept())) for catalog in catalogs]
     spans = (covered_time(table.time_ns, c.coverage_ns, margin_ns) for c, _, table in parts)
     return SideEvents(
         ids=_joined(ids for _, ids, _ in parts),
         stage_ids=_joined(np.full(len(ids), catalog.stage_id) for catalog, ids, _ in parts),
-        table=EventTable(*columns),
+        table=EventTable.joined([table for _, _, table in parts]),
         coverage=[(start, end) for span in spans for start, end in span.tolist()],
     )
 

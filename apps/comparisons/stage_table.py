@@ -38,7 +38,7 @@ def stage_table(pairing: Pairing) -> list[dict[str, Any]]:
 
 
 def _counts_by_fibers(runs: list[Catalog]) -> dict[int, list[tuple[list[str], int]]]:
-    groups = Event.objects.filter(catalog__in=runs).values_list("catalog__stage", "fibers")
+    groups = Event.objects.kept().filter(catalog__in=runs).values_list("catalog__stage", "fibers")
     by_stage: dict[int, list[tuple[list[str], int]]] = {run.stage_id: [] for run in runs}
     for stage_id, fibers, count in groups.annotate(count=Count("*")).order_by():
         by_stage[stage_id].append((fibers, count))

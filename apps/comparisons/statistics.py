@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from apps.catalogs.models import Event
 from apps.comparisons.pairing import Pairing, Side
 from apps.comparisons.stage_table import stage_table
 from apps.sites.models import Site
@@ -34,14 +35,16 @@ def statistics_of(pairing: Pairing, site: Site) -> dict[str, Any]:
     pairs = a.table.take(a.paired[pairing.shown_pairs]), b.table.take(b.paired[pairing.shown_pairs])
     detected, missed = reference.shown_of(reference.paired), reference.shown_of(reference.only)
     fibers = [p for fiber in site.fibers.all() if (p := fiber.to_science().positions)]
-    distances = (clouds.distance_to_fiber_m(events, fibers) for events in (detected, missed))
+    detected_m, missed_m = (
+        clouds.distance_to_fiber_m(events, fibers) for events in (detected, missed)
+    )
     most_bins = min(150, 10 + round(3 * max(len(a.shown), len(b.shown)) ** 0.5))
     return {
         "sides": [_describe(side) for side in pairing.sides],
         "rate": rates.rate_histogram([side.shown.time_ns for side in pairing.sides], most_bins),
         "reference": reference.key,
         "share_by_magnitude": shares.share_detected(detected.magnitude, missed.magnitude),
-        "share_by_distance_m": shares.share_detected(*distances),
+        "share_by_distance_m": shares.share_detected(detected_m, missed_m),
         "magnitude_fit": magnitudes.fit_magnitudes(pairs[0].magnitude, pairs[1].magnitude),
         "location_differences": clouds.location_differences(*pairs),
     }
@@ -52,6 +55,7 @@ def _describe(side: Side) -> dict[str, Any]:
         "key": side.key,
         "name": side.name,
         "catalogs": [catalog.pk for catalog in side.catalogs],
+        "magnitude_types": _magnitude_types(side),
         "events": len(side.table),
         "shown": len(side.shown),
         "cumulative": rates.cumulative_counts(side.shown.time_ns, 1000),
@@ -59,6 +63,12 @@ def _describe(side: Side) -> dict[str, Any]:
         "frequency_magnitude": magnitudes.frequency_magnitude(side.shown.magnitude),
         "cloud": clouds.cloud_shape(side.shown),
     }
+
+
+def _magnitude_types(side: Side) -> list[str]:
+    sized = Event.objects.filter(catalog__in=side.catalogs, magnitude__isnull=False)
+    example = sized.order_by().values_list("magnitude_type", flat=True)[:200]
+    return sorted(set(example) - {""})
 
 
 def plain(value: Any, leave_out: tuple[str, ...] = ()) -> Any:

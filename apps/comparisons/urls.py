@@ -5,6 +5,7 @@ from apps.comparisons import api, pages
 
 router = SimpleRouter()
 router.register("comparison", api.ComparisonViewSet, basename="comparison")
+router.register("catalogs", api.CatalogCalibrationViewSet)
 api_urls = router.urls
 
 page_urls = [

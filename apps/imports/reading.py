@@ -60,6 +60,7 @@ def preview_of(found: TableImport) -> dict[str, Any]:
 
 def _known_columns(value: Any) -> dict[str, Any]:
     columns = {f.name: getattr(value, f.name) for f in fields(value)} if value is not None else {}
+    columns.pop("texts", None)
     return {name: c for name, c in columns.items() if c.dtype.kind != "f" or np.isfinite(c).any()}
 
 

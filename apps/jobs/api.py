@@ -11,20 +11,12 @@ from apps.jobs.models import Job, LogEntry
 from apps.jobs.serializers import JobSerializer, LogEntrySerializer
 
 
-class JobFilter(FilterSet):
-    site = IdFilter("stage__site")
-
-    class Meta:
-        model = Job
-        fields = ["stage", "kind", "status"]
-
-
 class JobViewSet(ReadViewSet):
     """Background work. Poll a job until its status is neither `queued` nor `running`."""
 
     queryset = Job.objects.select_related("created_by")
     serializer_class = JobSerializer
-    filterset_class = JobFilter
+    filterset_fields = ["site", "stage", "kind", "status"]
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -33,6 +33,8 @@ class Step:
     name: str
     run: Callable[[Job, Payload], None]
     split: Callable[[Job], list[Work]] | None = None  # None: the step is a single chunk
+    repeats: bool = False  # `split` is asked again after each round, until it gives nothing
+    queue: str = CPU_QUEUE  # of the single chunk
     # Called for a chunk that has failed for good, with the cause. The job then goes on.
     give_up: Callable[[Job, Payload, str], None] | None = None
 
@@ -50,7 +52,8 @@ class JobKind:
         return next(step for step in self.steps if step.name == name)
 
     def steps_after(self, name: str) -> tuple[Step, ...]:
-        return self.steps[self.steps.index(self.step(name)) + 1 :]
+        step = self.step(name)
+        return self.steps[self.steps.index(step) + (not step.repeats) :]
 
 
 KINDS: dict[str, JobKind] = {}

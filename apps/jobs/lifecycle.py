@@ -16,7 +16,7 @@ from apps.jobs import log
 from apps.jobs.broker import wake_workers
 from apps.jobs.kinds import KINDS, JobKind, Step, Work
 from apps.jobs.models import ACTIVE, Chunk, Job, Status
-from apps.sites.models import Stage
+from apps.sites.models import Site, Stage
 
 
 def locked(job_id: int) -> Job:
@@ -26,10 +26,23 @@ def locked(job_id: int) -> Job:
 
 @transaction.atomic
 def start_job(
-    kind: JobKind, stage: Stage, title: str, user: User | None, work: Sequence[Work] = ()
+    kind: JobKind,
+    place: Site | Stage,
+    title: str,
+    user: User | None,
+    work: Sequence[Work] = (),
+    chunks_expected: int = 0,
 ) -> Job:
     """`work` is the first step's chunks; by default that step is one chunk."""
-    job = Job.objects.create(kind=kind.name, stage=stage, title=title[:300], created_by=user)
+    site, stage = (place.site, place) if isinstance(place, Stage) else (place, None)
+    job = Job.objects.create(
+        kind=kind.name,
+        site=site,
+        stage=stage,
+        title=title[:300],
+        created_by=user,
+        chunks_expected=chunks_expected,
+    )
     add_work(job, kind.steps[0], work or [_whole(kind.steps[0])])
     return job
 
@@ -87,7 +100,7 @@ def retry_job(job: Job, user: User) -> Job:
 
 
 def _whole(step: Step) -> Work:
-    return Work(step.name.capitalize())
+    return Work(step.name.capitalize(), queue=step.queue)
 
 
 def _ended_how(job: Job) -> str:

@@ -2,7 +2,7 @@ from django.db import models
 from django.db.models.functions import Now
 
 from apps.accounts.models import ProjectData, User
-from apps.sites.models import Stage
+from apps.sites.models import Site, Stage
 
 
 class Status(models.TextChoices):
@@ -17,15 +17,17 @@ ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 
 class Job(ProjectData):
-    project_path = "stage__site__project_id"
+    project_path = "site__project_id"
 
-    stage = models.ForeignKey(Stage, models.CASCADE, related_name="jobs")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="jobs")
+    stage = models.ForeignKey(Stage, models.CASCADE, null=True, related_name="jobs")
     kind = models.CharField(max_length=40)
     title = models.CharField(max_length=300)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
     error = models.TextField(blank=True)
     chunks_done = models.PositiveIntegerField(default=0)
     chunks_total = models.PositiveIntegerField(default=0)
+    chunks_expected = models.PositiveIntegerField(default=0)  # if known before they are added
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     started_at = models.DateTimeField(null=True)
@@ -50,7 +52,7 @@ class Job(ProjectData):
         """From 0 to 1. It reaches 1 only on success, as later steps may add chunks."""
         if self.status == Status.SUCCEEDED:
             return 1.0
-        return self.chunks_done / (self.chunks_total + 1)
+        return self.chunks_done / max(self.chunks_total + 1, self.chunks_expected)
 
     @property
     def elapsed_s(self) -> float | None:
@@ -91,7 +93,7 @@ class Chunk(models.Model):
 
 
 class LogEntry(ProjectData):
-    project_path = "job__stage__site__project_id"
+    project_path = "job__site__project_id"
 
     class Level(models.TextChoices):
         INFO = "info"

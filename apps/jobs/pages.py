@@ -6,7 +6,7 @@ from apps.common.paging import page_of
 from apps.jobs.health import broker_and_worker
 from apps.jobs.models import Job
 
-_JOBS = Job.objects.select_related("stage__site__project", "created_by")
+_JOBS = Job.objects.select_related("site__project", "stage", "created_by")
 
 
 def job_list(request: HttpRequest) -> HttpResponse:
@@ -18,7 +18,7 @@ def job_detail(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_visible(request, _JOBS, pk)
     context = {
         "job": job,
-        "stage": job.stage,
+        "site": job.site,
         "may": roles_of(request.user, job),
         "page": page_of(request, job.log.order_by("-id"), 200),
         "up": broker_and_worker(),

@@ -9,7 +9,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
     class Meta:
         model = Job
         fields = [
-            *("id", "stage", "kind", "title", "status", "error", "progress"),
+            *("id", "site", "stage", "kind", "title", "status", "error", "progress"),
             *("chunks_done", "chunks_total", "created_by", "created_at"),
             *("started_at", "finished_at"),
         ]

@@ -16,6 +16,7 @@ from apps.accounts.access import user_of
 from apps.accounts.scoped import ReadViewSet, ScopedViewSet
 from apps.common.api import Conflict, FileNegotiation, FilterSet, IdFilter, validated
 from apps.common.downloads import file_download, text_of
+from apps.jobs.models import Status
 from apps.processing import serializers
 from apps.processing.detections import write_picks
 from apps.processing.jobs import start_run
@@ -47,7 +48,7 @@ class RunViewSet(mixins.CreateModelMixin, ReadViewSet):
     def picks(self, request: Request, pk: str) -> FileResponse:
         """The run's `picks.csv`."""
         run = self.get_object()
-        if run.catalog_id is None:
+        if run.job.status != Status.SUCCEEDED:
             raise Conflict("This run has not finished.")
         return file_download(text_of(lambda text: write_picks(run, text)), "picks.csv", "text/csv")
 

@@ -1,12 +1,14 @@
 """Detections and their picks, between the database and `microseis`."""
 
-from collections.abc import Iterable, Sequence
-from typing import TextIO
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from typing import Any, TextIO
 
 import numpy as np
 from django.db import connection
-from django.db.models import F
+from django.db.models import F, QuerySet
 
+from apps.catalogs.models import KEPT
 from apps.processing.models import Detection, PickSet, Run
 from microseis.detect import detection as science
 from microseis.pipeline import write_picks_csv
@@ -22,28 +24,29 @@ def store_detections(run: Run, found: Sequence[science.Detection]) -> None:
             duration_s=detection.duration_s,
             confidence=detection.confidence,
             channel=detection.channel,
+            boxes=[asdict(box) for box in detection.boxes],
+            place=asdict(detection.place) if detection.place else None,
         )
         for detection in found
     )
     PickSet.objects.bulk_create(
-        _pick_set(row, picks)
+        pick_set(row, picks)
         for row, detection in zip(rows, found, strict=True)
         for picks in detection.picks
     )
 
 
-def to_science(row: Detection, picks: Iterable[PickSet] = ()) -> science.Detection:
-    time_ns = to_ns(row.time)
-    arrivals = tuple(_picks(pick_set, time_ns) for pick_set in picks)
-    return science.Detection(
-        row.fiber, time_ns, row.duration_s, row.confidence, row.channel, arrivals
-    )
+def in_batches(rows: QuerySet[Any], *order: str) -> Iterator[tuple[Any, science.Detection]]:
+    """Each row with its picks, by default in order of time, and never all in memory at once."""
+    ordered = rows.order_by(*(order or ("time", "fiber")))
+    for row in ordered.prefetch_related("picks").iterator(chunk_size=500):
+        yield row, _to_science(row, row.picks.all())
 
 
 def write_picks(run: Run, text: TextIO) -> None:
-    rows = run.detections.annotate(label=F("event__label")).order_by("event_id", "time", "fiber")
-    in_batches = rows.prefetch_related("picks").iterator(chunk_size=500)
-    write_picks_csv(((row.label, [to_science(row, row.picks.all())]) for row in in_batches), text)
+    rows = run.detections.filter(event__status__in=KEPT).annotate(label=F("event__label"))
+    batches = in_batches(rows, "event_id", "time", "fiber")
+    write_picks_csv(((row.label, [detection]) for row, detection in batches), text)
 
 
 def assign_to_events(event_id_by_detection: dict[int, int]) -> None:
@@ -56,7 +59,7 @@ def assign_to_events(event_id_by_detection: dict[int, int]) -> None:
         )
 
 
-def _pick_set(row: Detection, picks: science.Picks) -> PickSet:
+def pick_set(row: Detection, picks: science.Picks) -> PickSet:
     return PickSet(
         run_id=row.run_id,
         detection=row,
@@ -64,6 +67,20 @@ def _pick_set(row: Detection, picks: science.Picks) -> PickSet:
         channels=picks.channel.tolist(),
         delays_us=((picks.time_ns - to_ns(row.time) + 500) // 1000).tolist(),
         probabilities=None if picks.probability is None else picks.probability.tolist(),
+        errors_s=None if picks.error_s is None else picks.error_s.tolist(),
+    )
+
+
+def _to_science(row: Detection, picks: Iterable[PickSet]) -> science.Detection:
+    time_ns = to_ns(row.time)
+    return science.Detection(
+        fiber=row.fiber,
+        time_ns=time_ns,
+        duration_s=row.duration_s,
+        confidence=row.confidence,
+        channel=row.channel,
+        picks=tuple(_picks(each, time_ns) for each in picks),
+        place=science.Place(**row.place) if row.place else None,
     )
 
 
@@ -73,4 +90,5 @@ def _picks(row: PickSet, time_ns: int) -> science.Picks:
         np.array(row.channels, np.int64),
         time_ns + np.array(row.delays_us, np.int64) * 1000,
         None if row.probabilities is None else np.array(row.probabilities, np.float32),
+        None if row.errors_s is None else np.array(row.errors_s, np.float32),
     )

@@ -1,6 +1,6 @@
-"""A run's own copy of its fibers and file index.
+"""A job's own copy of a site's geometry and a stage's file index.
 
-Edits and uploads made while it runs then change nothing, and the run can always say what it read.
+Edits and uploads made while it runs then change nothing, and it can always say what it read.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from django.forms import model_to_dict
 from apps.datasets.models import original_path
 from apps.datasets.records import recordings_by_fiber
 from apps.processing.models import Run
-from apps.sites.models import Fiber, Stage
+from apps.sites.columns import from_columns
+from apps.sites.models import Fiber, PointSet, Site, Stage, VelocityModel
 from microseis.geometry import site as geometry
 from microseis.read import FileInfo, Record, build_record
 
@@ -26,31 +27,65 @@ class FiberInput:
     record: Record
 
 
-def snapshot_of(stage: Stage) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Inputs:
+    site: geometry.Site
+    geophones: geometry.Points | None
+    sources: dict[int, FiberInput]  # the fibers that have files, by id
+
+    @property
+    def records(self) -> dict[str, Record]:
+        return {source.fiber.name: source.record for source in self.sources.values()}
+
+
+def snapshot_of(
+    site: Site, stage: Stage | None = None, velocity: VelocityModel | None = None
+) -> dict[str, Any]:
+    """Without a velocity model named, the site's newest is taken."""
+    files = recordings_by_fiber(stage) if stage else {}
+    velocity = velocity or site.newest_velocity
     fibers = [
         {
             "fiber": model_to_dict(fiber, exclude=["site", "well"]),
-            "files": [model_to_dict(recording, _FILE_FIELDS) for recording in recordings],
+            "files": [model_to_dict(row, _FILE_FIELDS) for row in files.get(fiber, [])],
         }
-        for fiber, recordings in recordings_by_fiber(stage).items()
+        for fiber in site.fibers.all()
     ]
-    return {"version": INPUTS_VERSION, "fibers": fibers}
+    return {
+        "version": INPUTS_VERSION,
+        "site": site.name,
+        "fibers": fibers,
+        "velocity": model_to_dict(velocity, ["id", "name", "layers"]) if velocity else None,
+        "geophones": _geophones_of(site),
+    }
+
+
+def _geophones_of(site: Site) -> dict[str, list[Any]] | None:
+    sets = [row.points for row in site.pointsets.filter(kind=PointSet.Kind.GEOPHONES)]
+    return (
+        {name: [v for points in sets for v in points[name]] for name in sets[0]} if sets else None
+    )
 
 
 @lru_cache(maxsize=4)
-def inputs_of(run_id: int) -> dict[int, FiberInput]:
-    """By fiber id. Cached, or each of a long stage's chunks would sort all its files again."""
-    snapshot = Run.objects.values_list("inputs", flat=True).get(pk=run_id)
-    return restore(snapshot)
+def inputs_of(run_id: int) -> Inputs:
+    """Cached, or each of a long stage's chunks would sort all its files again."""
+    return restore(Run.objects.values_list("inputs", flat=True).get(pk=run_id))
 
 
-def restore(snapshot: Any) -> dict[int, FiberInput]:
-    return {
-        entry["fiber"]["id"]: FiberInput(
-            Fiber(**entry["fiber"]).to_science(), build_record(map(_info, entry["files"]))
-        )
-        for entry in snapshot["fibers"]
-    }
+def restore(snapshot: Any) -> Inputs:
+    fibers = {e["fiber"]["id"]: Fiber(**e["fiber"]).to_science() for e in snapshot["fibers"]}
+    files = {e["fiber"]["id"]: e["files"] for e in snapshot["fibers"] if e["files"]}
+    velocity, geophones = snapshot["velocity"], snapshot["geophones"]
+    return Inputs(
+        site=geometry.Site(
+            snapshot["site"],
+            tuple(fibers.values()),
+            velocity=VelocityModel(**velocity).to_science() if velocity else None,
+        ),
+        geophones=from_columns(geometry.Points, geophones) if geophones else None,
+        sources={pk: FiberInput(fibers[pk], build_record(map(_info, files[pk]))) for pk in files},
+    )
 
 
 def _info(file: dict[str, Any]) -> FileInfo:

@@ -7,7 +7,8 @@ from django.db import models
 from apps.accounts.models import ProjectData
 from apps.catalogs.models import Catalog, Event
 from apps.jobs.models import Job
-from apps.sites.models import Stage
+from apps.registry.models import ModelVersion
+from apps.sites.models import Stage, VelocityModel
 
 
 class Run(ProjectData):
@@ -20,6 +21,22 @@ class Run(ProjectData):
     catalog = models.OneToOneField(Catalog, models.CASCADE, null=True, related_name="run")
     name = models.CharField(max_length=200, blank=True, help_text="For its catalog. Optional.")
     settings = models.JSONField()
+    model = models.ForeignKey(
+        ModelVersion,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Decides the detector. Empty: the site's default, or else a shipped one.",
+    )
+    velocity_model = models.ForeignKey(
+        VelocityModel,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Empty: the site's newest.",
+    )
     software_version = models.CharField(max_length=40)
     inputs = models.JSONField(null=True)  # see `inputs.py`; set when the run begins
     created_at = models.DateTimeField(auto_now_add=True)
@@ -53,6 +70,8 @@ class Detection(ProjectData):
     duration_s = models.FloatField()
     confidence = models.FloatField()
     channel = models.IntegerField(null=True, help_text="Where the first arrival is.")
+    boxes = models.JSONField(default=list, help_text="From a detector that draws them.")
+    place = models.JSONField(null=True, help_text="From a detector that also locates.")
 
     class Meta:
         ordering = ["time", "id"]
@@ -70,6 +89,7 @@ class PickSet(models.Model):
     channels = ArrayField(models.IntegerField())
     delays_us = ArrayField(models.IntegerField(), help_text="After the detection's time.")
     probabilities = ArrayField(models.FloatField(), null=True)
+    errors_s = ArrayField(models.FloatField(), null=True, help_text="One standard deviation.")
 
     class Meta:
         ordering = ["id"]

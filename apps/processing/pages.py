@@ -18,8 +18,10 @@ from apps.datasets.pages import fiber_choices
 from apps.datasets.serializers import RegistrationSerializer
 from apps.jobs.health import broker_and_worker
 from apps.jobs.models import ACTIVE
+from apps.processing.jobs import default_detector
 from apps.processing.serializers import RunSerializer
 from apps.processing.waterfall import viewable_fibers
+from apps.registry.versions import usable_in
 from apps.sites.models import Stage
 from apps.sites.pages import STAGE_FIELDS, stage_context, well_choices
 from apps.sites.serializers import StageSerializer
@@ -50,7 +52,7 @@ def activity(request: HttpRequest, pk: int) -> HttpResponse:
 def catalogs(request: HttpRequest, pk: int) -> HttpResponse:
     context = stage_context(request, pk)
     stage = context["stage"]
-    runs = {run.catalog_id: run for run in stage.runs.defer("inputs")}
+    runs = {run.catalog_id: run for run in stage.runs.select_related("model").defer("inputs")}
     rows = [
         (catalog, runs.get(catalog.pk), edit_form(CatalogSerializer, catalog, "name sensor notes"))
         for catalog in stage.catalogs.defer("coverage_ns")
@@ -138,11 +140,15 @@ def _files(stage: Stage) -> dict[str, Any]:
 
 def _run_form(stage: Stage) -> ApiForm:
     """Starts from the last run's settings, since a rerun mostly changes one of them."""
-    last = {"settings": stage.runs.values_list("settings", flat=True).first()}
-    inputs = [
-        Input("stage", "", "hidden", stage.pk),
-        *inputs_for(RunSerializer(), "name settings", last),
-    ]
+    site = stage.site
+    last = stage.runs.values_list("settings", flat=True).first() or {}
+    values = {"settings": last | {"detector": default_detector(site)}}
+    choices = {
+        "model": [(model.pk, str(model)) for model in usable_in(site.project_id).defer("card")],
+        "velocity_model": list(site.velocitymodels.values_list("pk", "name")),
+    }
+    inputs = inputs_for(RunSerializer(), "name model velocity_model settings", values, choices)
+    inputs.insert(0, Input("stage", "", "hidden", stage.pk))
     return ApiForm("new-run", f"Process {stage}", "POST", reverse("api:run-list"), inputs, "Start")
 
 

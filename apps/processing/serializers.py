@@ -21,7 +21,15 @@ class RunSerializer(ScopedSerializer):
     class Meta:
         model = Run
         read_only_fields = ["id", "job", "catalog", "software_version", "created_at"]
-        fields = [*read_only_fields, "status", "stage", "name", "settings"]
+        fields = [
+            *read_only_fields,
+            "status",
+            "stage",
+            "name",
+            "model",
+            "velocity_model",
+            "settings",
+        ]
 
 
 class RunDetailSerializer(RunSerializer):
@@ -42,7 +50,7 @@ class RunDetailSerializer(RunSerializer):
 class PickSetSerializer(serializers.ModelSerializer[PickSet]):
     class Meta:
         model = PickSet
-        fields = ["phase", "channels", "delays_us", "probabilities"]
+        fields = ["phase", "channels", "delays_us", "probabilities", "errors_s"]
 
 
 class DetectionSerializer(serializers.ModelSerializer[Detection]):
@@ -52,7 +60,7 @@ class DetectionSerializer(serializers.ModelSerializer[Detection]):
         model = Detection
         fields = [
             *("id", "run", "event", "fiber", "time"),
-            *("duration_s", "confidence", "channel", "picks"),
+            *("duration_s", "confidence", "channel", "picks", "boxes"),
         ]
 
 
@@ -69,6 +77,9 @@ class WaterfallQuerySerializer(serializers.Serializer[Any]):
     low_hz = FiniteFloatField(default=None, min_value=0, help_text="Low cut; none if left out.")
     high_hz = FiniteFloatField(default=None, min_value=0, help_text="High cut; none if left out.")
     remove_common_mode = serializers.BooleanField(default=False)
+    wavelets = serializers.BooleanField(
+        default=False, help_text="Huot's 2-D wavelet view, for faint events. Up to 4 s."
+    )
     normalize = serializers.BooleanField(default=False, help_text="Level the channels.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from apps.datasets.records import record_between, usable
 from apps.sites.models import Fiber, Stage
 from microseis.errors import InputError
 from microseis.overview import View, ViewRequest, render_view
+from microseis.overview.wavelets import render_wavelets
 from microseis.read import FileInfo
 from microseis.times import to_ns
 
@@ -20,7 +21,14 @@ _SCALE_POINTS = 100
 _STEEP = 0.8  # the share of a fiber's length that goes downward, for depth to be its axis
 
 
-def view_of(stage: Stage, fiber: Fiber, start: datetime, end: datetime, **options: Any) -> View:
+def view_of(
+    stage: Stage,
+    fiber: Fiber,
+    start: datetime,
+    end: datetime,
+    wavelets: bool = False,
+    **options: Any,
+) -> View:
     try:
         request = ViewRequest(start_ns=to_ns(start), end_ns=to_ns(end), **options)
     except ValidationError as error:
@@ -28,6 +36,8 @@ def view_of(stage: Stage, fiber: Fiber, start: datetime, end: datetime, **option
     record = record_between(stage, fiber, start - _FILTER_MARGIN, end + _FILTER_MARGIN)
     if not record.segments:
         raise InputError(f"{fiber.name} recorded nothing in this window.")
+    if wavelets:
+        return render_wavelets(record, fiber.to_science(), request)
     return render_view(record, fiber.to_science(), _latest_overview(stage, fiber), request)
 
 

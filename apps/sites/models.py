@@ -46,6 +46,11 @@ class Site(ProjectData):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def newest_velocity(self) -> "VelocityModel | None":
+        """The one that location uses unless told otherwise."""
+        return self.velocitymodels.order_by("id").last()
+
 
 class SitePart(ProjectData):
     project_path = "site__project_id"
@@ -120,6 +125,7 @@ class Fiber(SitePart):
 
 class VelocityModel(SitePart):
     layers = models.JSONField()
+    notes = models.TextField(blank=True, max_length=10_000)
 
     class Meta(SitePart.Meta):
         constraints = [unique_name("site", "velocity model")]

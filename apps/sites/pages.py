@@ -56,6 +56,7 @@ def site(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "wells": [(row, edit_form(well_api, row, "name notes")) for row in site.wells.all()],
         "velocity_models": site.velocitymodels.all(),
+        "newest": site.newest_velocity,
         "point_sets": site.pointsets.all(),
         "shapes": site_shapes(site),
         "edit_site": edit_form(serializers.SiteSerializer, site, _SITE),

@@ -61,7 +61,7 @@ class VelocityModelSerializer(ScopedSerializer):
 
     class Meta:
         model = VelocityModel
-        fields = ["id", "site", "name", "layers"]
+        fields = ["id", "site", "name", "notes", "layers"]
 
 
 class PointSetSerializer(ScopedSerializer):

@@ -1,15 +1,13 @@
 """`dasweb locate`: from `picks.csv` to a located `events.csv`, with no server."""
 
-import csv
-import io
 import json
 from pathlib import Path
 
 import click
 import numpy as np
-from pydantic import ValidationError
 from tqdm import tqdm
 
+from dasweb.commands._settings import changed_settings
 from microseis.catalog.csv_file import write_events_csv
 from microseis.catalog.events import EventTable
 from microseis.errors import InputError
@@ -56,7 +54,7 @@ def command(
     changes: tuple[str, ...],
 ) -> None:
     """Locate the events in a picks.csv. One that cannot be located is kept, with the reason."""
-    settings, site = _settings(changes), read_site(site_file)
+    settings, site = changed_settings(LocateSettings, changes), read_site(site_file)
     if site.velocity is None:
         raise InputError(f"{site_file}: it names no velocity model, which location needs")
     geophones = _read_geophones(geophones_file, site) if geophones_file else None
@@ -65,22 +63,11 @@ def command(
     out.mkdir(parents=True, exist_ok=True)
     locator = Locator(site, settings, geophones)
     results = [(e, locator.locate(e.picks)) for e in tqdm(events, desc="Locating", disable=None)]
-    _write_events(results, out / "events.csv")
+    with (out / "events.csv").open("w", encoding="utf-8", newline="") as stream:
+        write_events_csv(_event_table(results), stream)
     stored = {e.event_id: found.to_json() for e, found in results if isinstance(found, Location)}
     (out / "locations.json").write_text(json.dumps(stored) + "\n", encoding="utf-8")
     click.echo(f"{len(stored)} of {len(events)} events located in {out / 'events.csv'}")
-
-
-def _settings(changes: tuple[str, ...]) -> LocateSettings:
-    values = {key.strip(): value.strip() for key, _, value in (c.partition("=") for c in changes)}
-    if unknown := sorted(values.keys() - LocateSettings.model_fields.keys()):
-        known = ", ".join(LocateSettings.model_fields)
-        raise click.BadParameter(f"{unknown[0]!r} is none of {known}", param_hint="--set")
-    try:
-        return LocateSettings.model_validate(values)
-    except ValidationError as error:
-        causes = (f"{problem['loc'][0]}: {problem['msg']}" for problem in error.errors())
-        raise click.BadParameter("; ".join(causes), param_hint="--set") from error
 
 
 def _read_geophones(path: Path, site: Site) -> Points:
@@ -104,17 +91,9 @@ def _check_names(
         click.echo(f"Warning: {cause}, so those picks are left out", err=True)
 
 
-def _write_events(results: _Results, path: Path) -> None:
-    standard = io.StringIO()
-    write_events_csv(_event_table(results), standard)
-    standard.seek(0)
-    extras = [_EXTRA_COLUMNS, *(_extra_cells(found) for _, found in results)]
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        rows = zip(csv.reader(standard), extras, strict=True)
-        csv.writer(stream, lineterminator="\n").writerows([*row, *extra] for row, extra in rows)
-
-
 def _event_table(results: _Results) -> EventTable:
+    cells = [_extra_cells(found) for _, found in results]
+    texts = {name: [row[n] for row in cells] for n, name in enumerate(_EXTRA_COLUMNS)}
     return EventTable.of(
         [f.time_ns if isinstance(f, Location) else event.first_arrival_ns for event, f in results],
         [event.event_id for event, _ in results],
@@ -122,7 +101,7 @@ def _event_table(results: _Results) -> EventTable:
             name: np.array([getattr(found, name, None) for _, found in results], float)
             for name in CATALOG_VALUES
         },
-    )
+    ).with_texts(**texts)
 
 
 def _extra_cells(found: Location | Unlocated) -> tuple[str, ...]:

@@ -61,9 +61,9 @@ def command(
     changes: tuple[str, ...],
     **stated: Any,
 ) -> None:
-    """Detect events in recordings; with a site, locate and size them. Each PATH is a file or a folder.
+    """Detect events in recordings; with a site, locate and size them.
 
-    A file that cannot be used is named, and the rest are processed.
+    Each PATH is a file or a folder. A file that cannot be used is named, and the rest are processed.
     """
     chosen = [*changes, f"detector={detector}"] if detector else changes
     settings = changed_settings(ProcessSettings, chosen)

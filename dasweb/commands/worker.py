@@ -6,7 +6,7 @@ import click
 
 from dasweb.commands._server import available_cores, data_dir_option
 
-_THREAD_VARIABLES = ("DASWEB_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_THREAD_VARIABLES = ("DASWEB_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @click.command("worker")

@@ -30,12 +30,13 @@ def _looks_like_formula(cell: str) -> bool:
 def write_events_csv(table: EventTable, stream: TextIO) -> None:
     """Times to the microsecond, lengths to the millimetre, and an empty cell for an unknown."""
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    writer.writerow([*COLUMNS, *table.texts])
     for start in range(0, len(table), _ROWS_AT_ONCE):
         part = table.take(np.arange(start, min(start + _ROWS_AT_ONCE, len(table))))
         values = (_format_values(getattr(part, name), name) for name in VALUE_COLUMNS)
         ids = map(as_text, part.event_id)
-        writer.writerows(zip(ids, _format_times(part.time_ns), *values, strict=True))
+        texts = (map(as_text, column) for column in part.texts.values())
+        writer.writerows(zip(ids, _format_times(part.time_ns), *values, *texts, strict=True))
 
 
 def _format_times(time_ns: NDArray[np.int64]) -> list[str]:

@@ -1,7 +1,7 @@
 """An event catalog as columns, so that a million events cost no million objects."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ VALUE_COLUMNS = (
     "depth_error_m",
     "magnitude",
 )
+_ARRAYS = ("event_id", "time_ns", *VALUE_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,8 @@ class EventTable:
     range_error_m: NDArray[np.float64]
     depth_error_m: NDArray[np.float64]
     magnitude: NDArray[np.float64]
+    # Further columns of text for the files, such as why an event is unlocated.
+    texts: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -45,11 +48,25 @@ class EventTable:
         ids = [str(n + 1) for n in range(len(times))] if event_id is None else event_id
         unknown = {name: np.full(len(times), np.nan) for name in VALUE_COLUMNS}
         known = {name: np.asarray(column, dtype=np.float64) for name, column in values.items()}
-        return cls(np.array(ids, dtype=object), times, **(unknown | known))
+        columns: dict[str, Any] = unknown | known
+        return cls(np.array(ids, dtype=object), times, **columns)
+
+    @classmethod
+    def joined(cls, tables: Sequence["EventTable"]) -> "EventTable":
+        """One table after another, without their texts."""
+        parts = [cls.of([]), *tables]
+        columns: dict[str, Any] = {
+            n: np.concatenate([getattr(t, n) for t in parts]) for n in _ARRAYS
+        }
+        return cls(**columns)
+
+    def with_texts(self, **texts: Sequence[str]) -> "EventTable":
+        return replace(self, texts={name: np.array(t, dtype=object) for name, t in texts.items()})
 
     def __len__(self) -> int:
         return len(self.time_ns)
 
     def take(self, rows: NDArray[Any]) -> "EventTable":
         """The events at these indices, or where this mask is true."""
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        texts = {name: column[rows] for name, column in self.texts.items()}
+        return replace(self, texts=texts, **{name: getattr(self, name)[rows] for name in _ARRAYS})

@@ -37,7 +37,8 @@ def _line(row: Row, catalog: str) -> str:
     depth_km = None if depth_m is None else depth_m / 1000
     place = "|".join(map(_number, (row["latitude_deg"], row["longitude_deg"], depth_km)))
     event_id, time = _field(row["event_id"]), row["time"].removesuffix("Z")
-    return f"{event_id}|{time}|{place}||{catalog}||||{_number(row['magnitude'])}||\n"
+    size = f"{_field(row.get('magnitude_type', '').partition(',')[0])}|{_number(row['magnitude'])}"
+    return f"{event_id}|{time}|{place}||{catalog}|||{size}||\n"
 
 
 def _field(text: str) -> str:

@@ -1,6 +1,7 @@
 """GeoJSON (RFC 7946): a point for each event, with the columns of `events.csv` as properties."""
 
 import json
+from collections.abc import Iterable
 from typing import IO, Any
 
 from microseis.catalog.csv_file import COLUMNS
@@ -18,13 +19,13 @@ def write_geojson(table: EventTable, info: CatalogInfo, stream: IO[bytes]) -> No
     stream.write(f'{{"type":"FeatureCollection",{about},"features":['.encode())
     separator = "\n"
     for row in rows_of(table, places):
-        stream.write((separator + _to_json(_feature(row))).encode())
+        stream.write((separator + _to_json(_feature(row, table.texts))).encode())
         separator = ",\n"
     stream.write(b"\n]}\n")
 
 
-def _feature(row: Row) -> dict[str, Any]:
-    properties = {name: row[name] for name in COLUMNS}
+def _feature(row: Row, texts: Iterable[str]) -> dict[str, Any]:
+    properties = {name: row[name] for name in (*COLUMNS, *texts)}
     return {"type": "Feature", "geometry": _point(row), "properties": properties}
 
 

@@ -93,9 +93,13 @@ def _pick(row: Row, identifier: str) -> str:
 
 
 def _magnitude(row: Row, identifier: str) -> str:
+    size = _quantity("mag", row["magnitude"])
+    if kind := row.get("magnitude_type"):
+        scale, remark = _text(kind.partition(",")[0]), _text(kind)
+        size += f"<type>{scale}</type><comment><text>{remark}</text></comment>"
     return (
         f"<preferredMagnitudeID>{identifier}</preferredMagnitudeID>"
-        f'<magnitude publicID="{identifier}">{_quantity("mag", row["magnitude"])}</magnitude>'
+        f'<magnitude publicID="{identifier}">{size}</magnitude>'
     )
 
 

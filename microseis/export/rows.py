@@ -31,6 +31,7 @@ def rows_of(table: EventTable, places: Geographic | None = None) -> Iterator[Row
             "event_id": [printable(text) for text in table.event_id[block]],
             "time": iso_times(table.time_ns[block]),
             **{name: _rounded(values[block], name) for name, values in numbers.items()},
+            **{name: list(map(printable, texts[block])) for name, texts in table.texts.items()},
         }
         for cells in zip(*columns.values(), strict=True):
             yield dict(zip(columns, cells, strict=True))

@@ -21,7 +21,7 @@ def write_xlsx(table: EventTable, info: CatalogInfo, stream: IO[bytes]) -> None:
     for number, _ in enumerate(range(0, max(len(table), 1), EVENTS_PER_SHEET), start=1):
         sheet = _add_sheet(book, "Events" if number == 1 else f"Events {number}")
         sheet.freeze_panes = "A2"
-        sheet.append(COLUMNS)
+        sheet.append([*COLUMNS, *table.texts])
         _append(sheet, islice(rows, EVENTS_PER_SHEET))
     _append(_add_sheet(book, "About"), _about(info))
     book.save(stream)

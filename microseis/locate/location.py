@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from microseis.errors import InputError
-from microseis.locate.regions import Region, Vector
+from microseis.locate.regions import MAP, Region, Vector
 
 CATALOG_VALUES = (
     "east_m",
@@ -52,6 +54,9 @@ class Location(BaseModel):
     @property
     def shape(self) -> Literal["point", "mirror", "ring"]:
         return self.region.shape
+
+    def outlines(self, view: ArrayLike = MAP) -> list[NDArray[np.float64]]:
+        return self.region.outlines(view)
 
     def catalog_values(self) -> dict[str, float | None]:
         """The columns of `events.csv` that a location fills."""

@@ -1,16 +1,19 @@
-"""A record's way to events: plan chunks, process each anywhere, and merge what they found."""
+"""A record's way to events: plan chunks, process each anywhere, join, locate and size."""
 
 from microseis.pipeline.chunks import Chunk, ChunkResult, plan_chunks, process_chunk
-from microseis.pipeline.events import Event, event_table, merge_detections, write_picks_csv
+from microseis.pipeline.events import Event, event_table, join_detections, write_picks_csv
 from microseis.pipeline.settings import ProcessSettings
+from microseis.pipeline.solving import Solution, Solver
 
 __all__ = [
     "Chunk",
     "ChunkResult",
     "Event",
     "ProcessSettings",
+    "Solution",
+    "Solver",
     "event_table",
-    "merge_detections",
+    "join_detections",
     "plan_chunks",
     "process_chunk",
     "write_picks_csv",

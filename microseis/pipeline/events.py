@@ -5,17 +5,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from math import prod
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 
+from microseis.associate import associate
 from microseis.catalog.csv_file import as_text
 from microseis.catalog.events import EventTable
 from microseis.detect.detection import Detection
-from microseis.pipeline.settings import MERGE_WINDOW_S
+from microseis.geometry.site import Site
+from microseis.locate import Unlocated
+from microseis.locate.location import CATALOG_VALUES
+from microseis.magnitude import Magnitude
+from microseis.pipeline.settings import ProcessSettings
+from microseis.pipeline.solving import Solution
 from microseis.times import NS_PER_S, format_time
 
 PICK_COLUMNS = ("event_id", "fiber", "channel", "phase", "time", "probability")
+_BATCH = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,40 +31,50 @@ class Event:
     confidence: float
     detections: tuple[Detection, ...]  # at most one for each fiber, in order of time
 
-
-def merge_detections(
-    detections: Iterable[Detection], window_s: float = MERGE_WINDOW_S
-) -> list[Event]:
-    """Events in order of time. The closest detections join first; no event outspans the window."""
-    ordered = sorted(detections, key=lambda detection: (detection.time_ns, detection.fiber))
-    window_ns = round(window_s * NS_PER_S)
-    group_of: list[tuple[int, ...]] = [(index,) for index in range(len(ordered))]
-    for _, a, b in sorted(_close_pairs(ordered, window_ns)):
-        joined = tuple(sorted(group_of[a] + group_of[b]))
-        is_one_to_one = len({ordered[index].fiber for index in joined}) == len(joined)
-        if is_one_to_one and ordered[joined[-1]].time_ns - ordered[joined[0]].time_ns <= window_ns:
-            for index in joined:
-                group_of[index] = joined
-    return [_event(tuple(ordered[index] for index in group)) for group in sorted(set(group_of))]
+    @property
+    def fibers(self) -> list[str]:
+        return sorted(detection.fiber for detection in self.detections)
 
 
-def _close_pairs(ordered: list[Detection], window_ns: int) -> Iterator[tuple[int, int, int]]:
-    for a, earlier in enumerate(ordered):
-        for b in range(a + 1, len(ordered)):
-            delay_ns = ordered[b].time_ns - earlier.time_ns
-            if delay_ns > window_ns:
-                break
-            yield delay_ns, a, b
+def join_detections(
+    in_time_order: Iterable[Detection], site: Site, settings: ProcessSettings
+) -> Iterator[Event]:
+    """Events in order of first arrival. It holds one batch of detections at a time."""
+    for batch in _batches(in_time_order, settings.association.window_s):
+        for detections in associate(batch, site, settings.association):
+            doubt = prod(1 - detection.confidence for detection in detections)
+            yield Event(detections[0].time_ns, round(1 - doubt, 6), detections)
 
 
-def _event(detections: tuple[Detection, ...]) -> Event:
-    doubt = prod(1 - detection.confidence for detection in detections)
-    return Event(detections[0].time_ns, round(1 - doubt, 6), detections)
+def _batches(detections: Iterable[Detection], window_s: float) -> Iterator[list[Detection]]:
+    """Cut in a pause that no event can span. Without one, the pause asked for shrinks."""
+    batch: list[Detection] = []
+    for detection in detections:
+        pause_ns = window_s * NS_PER_S * min(1.0, 2 ** (2 - len(batch) / _BATCH))
+        if len(batch) >= _BATCH and detection.time_ns - batch[-1].time_ns > pause_ns:
+            yield batch
+            batch = []
+        batch.append(detection)
+    yield batch
 
 
-def event_table(events: Sequence[Event]) -> EventTable:
-    """The events, numbered from 1."""
-    return EventTable.of([e.time_ns for e in events], confidence=[e.confidence for e in events])
+def event_table(events: Sequence[Event], solutions: Sequence[Solution]) -> EventTable:
+    """Numbered from 1 by first arrival, and in order of origin time."""
+    places = [None if isinstance(s.place, Unlocated) else s.place for s in solutions]
+    sizes = [s.local if isinstance(s.local, Magnitude) else None for s in solutions]
+    located: dict[str, Any] = {n: [getattr(p, n, None) for p in places] for n in CATALOG_VALUES}
+    table = EventTable.of(
+        [(place or event).time_ns for place, event in zip(places, events, strict=True)],
+        confidence=[event.confidence for event in events],
+        magnitude=np.array([size and size.value for size in sizes], float),
+        **located,
+    ).with_texts(
+        magnitude_type=[size.label if size else "" for size in sizes],
+        shape=[place.shape if place else "" for place in places],
+        fibers=["+".join(event.fibers) for event in events],
+        unlocated_reason=[getattr(solution.place, "reason", "") for solution in solutions],
+    )
+    return table.take(np.argsort(table.time_ns, kind="stable"))
 
 
 def write_picks_csv(events: Iterable[tuple[str, Iterable[Detection]]], stream: TextIO) -> None:

@@ -4,34 +4,50 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
+from microseis.associate import AssociateSettings
 from microseis.condition.settings import ConditioningSettings, Settings
 from microseis.detect.detectors import DETECTORS
+from microseis.detect.neural import NetworkSettings
 from microseis.detect.settings import StaLtaSettings
+from microseis.locate import LocateSettings
+from microseis.locate.guided import GuidedSettings
+from microseis.magnitude import MagnitudeSettings
 
 if TYPE_CHECKING:
     DetectorName = str
 else:
     DetectorName = Literal[tuple(DETECTORS)]
 
-MERGE_WINDOW_S = 1.0
-
 
 class ProcessSettings(Settings):
     detector: DetectorName = Field(
         next(iter(DETECTORS)), title="Detector", description="The method that finds events."
     )
-    merge_window_s: float = Field(
-        MERGE_WINDOW_S,
-        ge=0,
-        le=10,
-        title="Window between fibers (s)",
-        description="Detections on different fibers this close in time are one event.",
+    locator: Literal["picks", "guided-waves", "none"] = Field(
+        "picks",
+        title="Locate from",
+        description="P and S picks, or the guided waves on a horizontal fiber.",
     )
     conditioning: ConditioningSettings = Field(
         ConditioningSettings(),
         title="Conditioning",
         description="How the recordings are cleaned before detection.",
     )
+    network: NetworkSettings = Field(
+        NetworkSettings(), title="Network", description="Any of the learned detectors."
+    )
     sta_lta: StaLtaSettings = Field(
         StaLtaSettings(), title="STA/LTA", description="The classical detector."
+    )
+    association: AssociateSettings = Field(
+        AssociateSettings(), title="Association", description="Joins the fibers' detections."
+    )
+    location: LocateSettings = Field(
+        LocateSettings(), title="Location", description="The search for a source from picks."
+    )
+    guided: GuidedSettings = Field(
+        GuidedSettings(), title="Guided waves", description="The other way to locate."
+    )
+    magnitude: MagnitudeSettings = Field(
+        MagnitudeSettings(), title="Magnitude", description="How amplitudes are measured."
     )

@@ -13,7 +13,9 @@ def sign_in(page, username, password):
 
 def fill_dialog(page, button, submit, **values):
     """Opens a dialog, fills the fields with these labels, and submits it."""
-    page.get_by_role("button", name=button, exact=True).first.click()
+    page.wait_for_load_state()
+    if button:  # otherwise it is open already
+        page.get_by_role("button", name=button, exact=True).first.click()
     dialog = page.locator("dialog[open]")
     for label, value in values.items():
         field = dialog.get_by_label(label, exact=True)

@@ -20,7 +20,8 @@ def demo_stage(platform):
 def results_of(platform, run):
     def catalog():
         with contextlib.suppress(OSError, AssertionError):  # a server may still be on its way back
-            return platform.get(f"runs/{run['id']}/")["catalog"]
+            now = platform.get(f"runs/{run['id']}/")
+            return now["status"] == "succeeded" and now["catalog"]
 
     catalog_id = wait_for(catalog, "the run")
     routes = (f"catalogs/{catalog_id}/export/csv/", f"runs/{run['id']}/picks/")

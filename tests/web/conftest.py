@@ -5,10 +5,13 @@ from types import SimpleNamespace
 import pytest
 
 from apps.accounts.models import Membership, Project, User
+from apps.sites.loading import load_site
 from apps.sites.models import Site, Stage
 from dasweb.embedded.stack import embedded_servers
 from dasweb.installation import Installation
-from tests.web.helpers import client_for
+from microseis.geometry.site_file import read_site
+from tests.web.helpers import client_for, upload
+from tests.web.pad import simulated_pad
 
 
 @pytest.fixture(scope="session")
@@ -55,3 +58,13 @@ def stage(site):
 def api(users):
     """The analyst's client."""
     return client_for(users.analyst)
+
+
+@pytest.fixture
+def pad(api, project):
+    """A simulated stage with three fibers and a velocity model, uploaded."""
+    site, _ = load_site(project, read_site(simulated_pad().site_file), overwrite=True)
+    stage = site.stages.create(name="Stage 1")
+    for path in simulated_pad().files:
+        upload(api, stage, path)
+    return stage

@@ -4,11 +4,13 @@ import json
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db.models.functions import Now
 from rest_framework.test import APIClient
+from safetensors.numpy import load_file, save_file
 
 from apps.accounts.tokens import issue_token
 from apps.jobs.kinds import QUEUES
 from apps.jobs.models import Chunk, Status
 from apps.jobs.runner import run_next_chunk
+from microseis.networks import read_card, shipped_models
 
 TUS = {"Tus-Resumable": "1.0.0"}
 
@@ -93,6 +95,14 @@ def import_table(api, site, kind, data, form=None, **choices):
     imported = api.post(f"tables/{sent.json()['id']}/import/", choices)
     assert imported.status_code == 200, imported.content
     return imported.json()
+
+
+def renamed_model(folder, name):
+    """The default model's weights under another card, which makes them another model."""
+    shipped, path = shipped_models()["neural"], folder / "renamed.safetensors"
+    card = read_card(shipped).model_copy(update={"name": name})
+    save_file(load_file(shipped), path, {"card": card.model_dump_json()})
+    return path
 
 
 def body_of(response):

@@ -12,6 +12,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from apps.accounts.models import ProjectData
 from apps.catalogs.models import Catalog
+from microseis.networks import shipped_models
 from tests.web.helpers import Api, client_for
 from tests.web.world import PAGE_MODELS, SECRET, populate
 
@@ -88,8 +89,8 @@ def test_another_projects_member_sees_no_trace(world, users):
             if "pk" in route.parameters:
                 assert answer.status_code == 404, (route.name, method)
             elif route.name.endswith("-list") and method == "get":
-                own = 1 if route.name == "api:membership-list" else 0
-                assert answer.json()["count"] == own, route.name
+                theirs = {"api:membership-list": 1, "api:modelversion-list": len(shipped_models())}
+                assert answer.json()["count"] == theirs.get(route.name, 0), route.name
 
 
 def test_another_projects_id_is_as_unknown_as_one_that_does_not_exist(world, users, site):

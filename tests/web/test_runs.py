@@ -15,6 +15,8 @@ from tests.recordings import samples, write_recording
 from tests.science.read.writers import START_NS, write_segy
 from tests.web.helpers import body_of, drain, process, upload
 
+# With no site, the command has its own name for the fiber and its own reason not to locate.
+PLATFORMS_OWN = ["fiber", "fibers", "unlocated_reason", "status"]
 ARRIVALS_S = [2.0, 3.97, 12.5]  # the second crosses from one file into the next
 
 
@@ -61,7 +63,7 @@ def test_the_platform_and_the_command_give_the_same_files(api, stage, folder, tm
         )
         assert len(local) > 0
         pd.testing.assert_frame_equal(
-            *(t.drop(columns="fiber", errors="ignore") for t in (served, local))
+            *(t.drop(columns=PLATFORMS_OWN, errors="ignore") for t in (served, local))
         )
 
 

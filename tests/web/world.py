@@ -1,12 +1,14 @@
 """One row or more of everything that a project can hold, for the tests of every route."""
 
 from apps.accounts.models import Project
-from apps.catalogs.models import Event
+from apps.catalogs.models import Catalog, Event
 from apps.imports.models import Table
 from apps.jobs.models import Job
+from apps.registry.versions import register
 from apps.sites.models import Site, Stage
+from apps.training.models import Evaluation, Search, Training
 from tests.recordings import write_recording
-from tests.web.helpers import import_table, process, upload
+from tests.web.helpers import import_table, process, renamed_model, upload
 
 SECRET = "confidential"
 
@@ -18,6 +20,10 @@ PAGE_MODELS = {
     "jobs": Job,
     "events": Event,
     "tables": Table,
+    "catalogs": Catalog,
+    "trainings": Training,
+    "evaluations": Evaluation,
+    "searches": Search,
 }
 
 TABLES = {
@@ -45,7 +51,27 @@ def populate(api, stage, folder, number=1):
         upload(
             api, stage, write_recording(folder / "a.sgy", seconds=3, arrivals_s=[2]), f"{name}.sgy"
         )
-        process(api, stage)
+        _review(api, process(api, stage)["catalog"])
+        _study(api, site, renamed_model(folder, name), name)
         for kind, text in TABLES.items():
             import_table(api, site, kind, text.encode(), {"stage": stage.pk}, name=name)
         api.create("saved-mappings/", site=site.pk, name=name, kind="events", mapping={})
+
+
+def _review(api, catalog):
+    event = api.results("events/", catalog=catalog)[0]["id"]
+    assert (
+        api.post(f"events/{event}/decide/", {"version": 0, "status": "accepted"}).status_code == 200
+    )
+    api.create("shots/", event=event, east_m=1, north_m=2, depth_m=3)
+
+
+def _study(api, site, weights, name):
+    model = register(weights, site.project).pk
+    api.create("default-models/", site=site.pk, model=model)
+    for path, values in {
+        "trainings/": {"name": name},
+        "evaluations/": {"model": model},
+        "searches/": {},
+    }.items():
+        api.post(f"jobs/{api.create(path, site=site.pk, **values)['job']}/cancel/")

@@ -1,5 +1,7 @@
 import django.contrib.postgres.fields
 import django.db.models.deletion
+import django.db.models.functions.datetime
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -9,6 +11,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ('sites', '0001_initial'),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -22,6 +25,7 @@ class Migration(migrations.Migration):
                 ('event_count', models.PositiveIntegerField(default=0)),
                 ('revision', models.PositiveIntegerField(default=0)),
                 ('coverage_ns', models.JSONField(null=True)),
+                ('calibration', models.JSONField(null=True)),
                 ('notes', models.TextField(blank=True, max_length=10000)),
                 ('created_at', models.DateTimeField(auto_now_add=True)),
                 ('stage', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='catalogs', to='sites.stage')),
@@ -39,6 +43,12 @@ class Migration(migrations.Migration):
                 ('confidence', models.FloatField(null=True)),
                 ('magnitude', models.FloatField(null=True)),
                 ('fibers', django.contrib.postgres.fields.ArrayField(base_field=models.TextField(), db_default=[], help_text='The fibers that saw it.', size=None)),
+                ('unlocated_reason', models.TextField(db_default='')),
+                ('magnitude_type', models.TextField(db_default='', help_text='Its scale, and if calibrated.')),
+                ('sizes', models.JSONField(help_text='Each magnitude as measured, or why it was not.', null=True)),
+                ('status', models.CharField(choices=[('unreviewed', 'Unreviewed'), ('accepted', 'Accepted'), ('rejected', 'Rejected'), ('withdrawn', 'Withdrawn')], db_default='unreviewed', max_length=10)),
+                ('version', models.PositiveIntegerField(db_default=0, help_text='Rises with each change in review.')),
+                ('geophone_picks', models.JSONField(null=True)),
                 ('catalog', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='events', to='catalogs.catalog')),
             ],
             options={
@@ -57,10 +67,16 @@ class Migration(migrations.Migration):
                 ('range_m', models.FloatField(null=True)),
                 ('range_error_m', models.FloatField(null=True)),
                 ('depth_error_m', models.FloatField(null=True)),
+                ('method', models.TextField(db_default='imported')),
+                ('shape', models.TextField(db_default='', help_text='A point, a mirror pair or a ring.')),
+                ('details', models.JSONField(null=True)),
+                ('created_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ('created_by', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('event', models.ForeignKey(on_delete=django.db.models.deletion.DO_NOTHING, related_name='origins', to='catalogs.event')),
+                ('velocity_model', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='sites.velocitymodel')),
             ],
             options={
-                'abstract': False,
+                'ordering': ['id'],
             },
         ),
         migrations.AddField(

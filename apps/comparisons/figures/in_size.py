@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from apps.comparisons.figures.style import SIDE_COLORS, Figure, Trace, axis, label, numbers
+from apps.common.figures import Figure, Trace, axis, numbers
+from apps.comparisons.figures.style import SIDE_COLORS, label
 from apps.comparisons.pairing import Pairing
 from microseis.compare.shares import DetectedShare
 

@@ -1,15 +1,16 @@
 """The map, the depth section, depth against time, and the 3-D view."""
 
-import html
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from django.db.models import F
 
+from apps.catalogs.models import Origin
 from apps.catalogs.storage import Ids
-from apps.comparisons.figures import style
-from apps.comparisons.figures.style import SIDE_COLORS, Figure, Trace, axis, dates, label, numbers
+from apps.common.figures import Figure, Trace, axis, dates, numbers, plain_text, time_axis
+from apps.comparisons.figures.style import SIDE_COLORS, label
 from apps.comparisons.pairing import Pairing, Side
 from microseis.catalog.events import EventTable
 from microseis.compare.clouds import thin_cloud
@@ -17,6 +18,7 @@ from microseis.times import NS_PER_S
 
 COLORINGS = {"catalog": "Catalog", "time": "Time", "stage": "Stage", "magnitude": "Magnitude"}
 _MOST_JOINS = 1000
+_MOST_REGIONS = 60
 _MOST_SVG_POINTS = 3000
 
 # Gives a view's x, y and perhaps z. Events for which any of them is NaN are not in that view.
@@ -38,13 +40,16 @@ def figures_in_space(
     views = _Views(pairing, look)
     down = axis("Depth (m)", autorange="reversed")
     located = [s.shown.take(np.isfinite(s.shown.east_m + s.shown.north_m)) for s in pairing.sides]
-    if fullest := max(located, key=len):
+    fullest, regions = max(located, key=len), list(_open_regions(pairing))
+    if fullest or regions:
         plan = {"xaxis": axis("East (m)"), "yaxis": axis("North (m)", scaleanchor="x")}
         on_map = {"all": shapes, "axes": ["east_m", "north_m"]}
-        yield views.figure("map", "Map", lambda t: {"x": t.east_m, "y": t.north_m}, plan, on_map)
+        figure = views.figure("map", "Map", lambda t: {"x": t.east_m, "y": t.north_m}, plan, on_map)
+        yield replace(figure, traces=regions + figure.traces)
+    if fullest:
         yield _section(views, fullest, _azimuth_deg(stats, look), shapes, down)
     if any(np.isfinite(side.shown.depth_m).any() for side in pairing.sides):
-        layout = {"xaxis": style.time_axis(), "yaxis": down}
+        layout = {"xaxis": time_axis(), "yaxis": down}
         yield views.figure(
             "time-depth", "Depth and time", lambda t: {"x": t.time_ns, "y": t.depth_m}, layout
         )
@@ -75,9 +80,30 @@ def event_strip(pairing: Pairing, look: Look) -> Iterator[Figure]:
         for side in pairing.sides
         for trace in views.points(side, lambda t: {"x": t.time_ns})
     ]
-    layout = {"xaxis": style.time_axis(), "yaxis": axis("", autorange="reversed", fixedrange=True)}
+    layout = {"xaxis": time_axis(), "yaxis": axis("", autorange="reversed", fixedrange=True)}
     if traces and not look.for_print:
         yield Figure("strip", "Every event in time", traces, layout, views.caption(), wide=True)
+
+
+def _open_regions(pairing: Pairing) -> Iterator[Trace]:
+    """Events with no one place on the map, as the rings and mirror pairs that they are."""
+    for side in pairing.sides:
+        table = side.table
+        rows = np.flatnonzero(side.selected & np.isnan(table.east_m) & np.isfinite(table.range_m))
+        rows = rows[thin_cloud(table.take(rows), _MOST_REGIONS)]
+        origins = Origin.objects.filter(
+            event__in=side.events.ids[rows].tolist(), event__origin=F("pk")
+        )
+        places = (origin.place for origin in origins)
+        lines = [line for p in places if p for line in p.outlines()]
+        if lines:
+            x, y = numbers(np.vstack([row for line in lines for row in (line, [np.nan] * 2)]).T, 1)
+            yield {
+                "name": f"{side.key.upper()}, ring or mirror pair",
+                **{"x": x, "y": y, "mode": "lines+markers", "opacity": 0.4, "hoverinfo": "skip"},
+                "line": {"color": SIDE_COLORS[side.key], "width": 1},
+                "marker": {"size": 2},
+            }
 
 
 def _azimuth_deg(stats: dict[str, Any], look: Look) -> float:
@@ -185,7 +211,7 @@ class _Views:
         bar["title"] = {"text": COLORINGS[self.look.color_by], "side": "right"}
         scale: dict[str, Any] = {"colorscale": "Viridis", "colorbar": bar}
         if self.look.color_by == "stage":
-            names = [html.escape(name) for _, name in sorted(self.stages.items())]
+            names = [plain_text(name) for _, name in sorted(self.stages.items())]
             bar |= {"tickvals": list(range(len(names))), "ticktext": names}
             scale |= {"colorscale": "Portland", "cmin": -0.5, "cmax": len(names) - 0.5}
         if self.look.color_by == "time":
@@ -226,6 +252,6 @@ def _coordinates(place: dict[str, Any]) -> dict[str, Any]:
 def _descriptions(events: EventTable) -> list[str]:
     sizes = ("" if m is None else f", M {m}" for m in numbers(events.magnitude))
     return [
-        f"{html.escape(event_id[:40])}: {time.replace('T', ' ')}{size}"
+        f"{plain_text(event_id[:40])}: {time.replace('T', ' ')}{size}"
         for event_id, time, size in zip(events.event_id, dates(events.time_ns), sizes, strict=True)
     ]

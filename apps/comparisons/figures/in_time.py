@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from apps.common.figures import Figure, Trace, axis, dates, numbers, time_axis
 from apps.common.tags import duration
-from apps.comparisons.figures import style
-from apps.comparisons.figures.style import SIDE_COLORS, Figure, Trace, axis, dates, label, numbers
+from apps.comparisons.figures.style import PUMPING_COLORS, SIDE_COLORS, label
 from microseis.catalog.pumping import PumpingCurve
 from microseis.times import NS_PER_S
 
@@ -60,14 +60,14 @@ def _rate(stats: dict[str, Any], pumping: Sequence[PumpingCurve]) -> Figure:
             automargin=False,
         )
     layout["margin"] = {"l": 60, "r": 24 + _AXIS_PX * len(curves), "t": 32, "b": 48}
-    layout["xaxis"] = style.time_axis(range=dates(rate.edges_ns[[0, -1]]))
+    layout["xaxis"] = time_axis(range=dates(rate.edges_ns[[0, -1]]))
     return Figure(
         "rate", "Event rate" + " and pumping" * bool(curves), bars + curves, layout, wide=True
     )
 
 
 def _pumping_traces(curves: Sequence[PumpingCurve]) -> Iterator[Trace]:
-    for (column, name), color in zip(_PUMPING.items(), style.PUMPING_COLORS, strict=True):
+    for (column, name), color in zip(_PUMPING.items(), PUMPING_COLORS, strict=True):
         x: list[Any] = []
         y: list[Any] = []
         for curve in curves:
@@ -96,7 +96,7 @@ def _cumulative(sides: list[dict[str, Any]]) -> Figure:
         }
         for side in sides
     ]
-    layout = {"xaxis": style.time_axis(), "yaxis": axis("Events so far", rangemode="tozero")}
+    layout = {"xaxis": time_axis(), "yaxis": axis("Events so far", rangemode="tozero")}
     return Figure("cumulative", "Cumulative count", lines, layout, wide=True)
 
 

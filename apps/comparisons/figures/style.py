@@ -1,46 +1,8 @@
-import html
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-
-Trace = dict[str, Any]
+from apps.common.figures import plain_text
 
 SIDE_COLORS = {"a": "#0b6b75", "b": "#d9730d"}
 PUMPING_COLORS = ("#2f7fd1", "#b8336a", "#8a6240")
 
 
-@dataclass(frozen=True)
-class Figure:
-    id: str
-    title: str
-    traces: list[Trace]
-    layout: dict[str, Any]
-    caption: str = ""
-    wide: bool = False
-    shapes: dict[str, Any] | None = None  # the site's wells and such, and the axes to draw them on
-
-
 def label(key: str, name: str) -> str:
-    """Plotly reads tags in its labels, and users' names must stay text."""
-    return f"{key.upper()}: {html.escape(name, quote=False)}"
-
-
-def axis(title: str, **options: Any) -> dict[str, Any]:
-    look = {"gridcolor": "#e6ebef", "zeroline": False, "automargin": True, "exponentformat": "none"}
-    return {"title": {"text": title, "standoff": 10}, **look, **options}
-
-
-def time_axis(**options: Any) -> dict[str, Any]:
-    return axis("Time (UTC)", type="date", **options)
-
-
-def dates(time_ns: Any) -> list[str]:
-    """As text: Plotly would move a number into the browser's time zone."""
-    milliseconds = (np.asarray(time_ns, np.int64) // 1_000_000).astype("datetime64[ms]")
-    return np.datetime_as_string(milliseconds).tolist()
-
-
-def numbers(values: Any, decimals: int = 2) -> list[Any]:
-    rounded = np.round(np.asarray(values, float), decimals)
-    return np.where(np.isfinite(rounded), rounded, np.array(None)).tolist()
+    return f"{key.upper()}: {plain_text(name)}"

@@ -41,7 +41,8 @@ export async function send(method, url, { body, headers, signal } = {}) {
 /** The URL of an API path. Parameters without a value are left out. */
 export function apiUrl(path, parameters = {}) {
   const given = Object.entries(parameters).filter(([, value]) => (value ?? "") !== "");
-  return `/api/v1/${path}${given.length ? "?" : ""}${new URLSearchParams(given)}`;
+  const pairs = given.flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+  return `/api/v1/${path}${pairs.length ? "?" : ""}${new URLSearchParams(pairs)}`;
 }
 
 export async function getJson(path, parameters, signal) {

@@ -40,10 +40,8 @@ async function update() {
   history.replaceState(null, "", `?${new URLSearchParams(given)}`);
   loading?.abort();
   const { signal } = (loading = new AbortController());
-  // A browser has only a few WebGL contexts, so the old plots must give theirs back.
-  const beforeSwap = () => document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
   try {
-    await refresh("results", { signal, beforeSwap });
+    await refresh("results", { signal });
     drawAll();
   } catch (error) {
     if (!signal.aborted) toast(error.message, "error");

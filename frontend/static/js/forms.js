@@ -84,11 +84,11 @@ document.addEventListener("click", ({ target }) => {
   });
   const button = target.closest("button");
   if (!button) return;
-  const { opens, closes, api, confirm: question } = button.dataset;
+  const { opens, closes, api, body, confirm: question } = button.dataset;
   if (opens) document.getElementById(opens).showModal();
   if (closes !== undefined) button.closest("dialog").close();
   if (api && (!question || confirm(question))) {
-    call(button, button, undefined, (error) => toast(error.message, "error"));
+    call(button, button, body && JSON.parse(body), (error) => toast(error.message, "error"));
   }
 });
 

@@ -5,7 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from microseis.detect.detection import Detection, Picks
-from microseis.pipeline import merge_detections, write_picks_csv
+from microseis.geometry.site import Site
+from microseis.pipeline import ProcessSettings, join_detections, write_picks_csv
+
+
+def merge_detections(detections):
+    ordered = sorted(detections, key=lambda each: (each.time_ns, each.fiber))
+    return list(join_detections(ordered, Site(""), ProcessSettings()))
 
 
 def detection(fiber, time_s):
@@ -33,6 +39,20 @@ def test_merging_is_one_to_one_within_the_window_in_any_order(detections):
     for event in events:
         assert len({d.fiber for d in event.detections}) == len(event.detections)
         assert all(0 <= d.time_ns - event.time_ns <= 10**9 for d in event.detections)
+
+
+def test_a_long_stage_is_joined_in_batches_without_splitting_an_event():
+    read = []
+
+    def detections():
+        for number in range(7001):
+            read.append(number)
+            yield detection("abc"[number % 3], 2 * (number // 3) + 0.1 * (number % 3))
+
+    events = join_detections(detections(), Site(""), ProcessSettings())
+    first = next(events)
+    assert len(read) < 2100
+    assert [len(event.detections) for event in (first, *events)] == [3] * 2333 + [2]
 
 
 def test_picks_csv():

@@ -9,7 +9,7 @@ export const MARGIN = { l: 64, r: 160, t: 40, b: 64 };
 const evenly = (colors) => colors.map((color, i) => [i / (colors.length - 1), color]);
 const SIGNED = evenly(["#053061", "#3f8ec0", "#fbfbfb", "#d6604d", "#67001f"]);
 const POSITIVE = evenly(["#0a1423", "#173f66", "#1f8a8f", "#a6d96a", "#fffbd0"]);
-const PHASE_COLORS = { P: "#0a7d2c", S: "#7a1fa2" };
+export const PHASE_COLORS = { P: "#0a7d2c", S: "#7a1fa2" };
 
 /** The amplitude that takes the strongest color at no gain. A few spikes must not set it. */
 export function typicalPeak({ values, kind }) {
@@ -22,7 +22,7 @@ export function typicalPeak({ values, kind }) {
   return sorted[Math.floor(sorted.length * (kind === "waveform" ? 0.99 : 0.995))] ?? 1;
 }
 
-function heatmap(samples, origin, limit) {
+export function heatmap(samples, origin, limit) {
   const isSigned = samples.kind === "waveform";
   const title = `${isSigned ? "Amplitude" : "Envelope"}${samples.units ? ` (${plainText(samples.units)})` : ""}`;
   return {
@@ -76,8 +76,17 @@ function pickTraces(picks, seconds) {
   });
 }
 
+function boxTrace(boxes, seconds) {
+  const corners = boxes.flatMap(({ start_ns, end_ns, first_channel: top, last_channel: bottom, confidence }) => {
+    const [left, right] = [start_ns, end_ns].map((time) => seconds(time / 1000));
+    return [[left, top, confidence.toFixed(2)], [right, top], [right, bottom], [left, bottom], [left, top], [null, null]];
+  });
+  const [x, y, text] = [0, 1, 2].map((column) => corners.map((corner) => corner[column] ?? null));
+  return { name: "Boxes", x, y, text, mode: "lines+text", textposition: "bottom right", line: { color: "#17232e", width: 2 }, hoverinfo: "skip" };
+}
+
 /** Returns the instant from which the x axis counts seconds. */
-export async function drawWaterfall(element, view, { samples, limit, marks, picks }) {
+export async function drawWaterfall(element, view, { samples, limit, marks, picks, boxes }) {
   const origin = Math.floor(view.start / SECOND) * SECOND;
   const seconds = (time) => (time - origin) / SECOND;
   const range = [view.stopChannel - 0.5, view.firstChannel - 0.5];
@@ -87,6 +96,7 @@ export async function drawWaterfall(element, view, { samples, limit, marks, pick
   const traces = [
     ...(samples ? [heatmap(samples, origin, limit)] : []),
     ...pickTraces(picks, seconds),
+    boxTrace(boxes, seconds),
     markTrace(marks, view.event, seconds),
     { x: [null], y: [null], yaxis: "y2", showlegend: false }, // an axis shows only if a trace uses it
   ];

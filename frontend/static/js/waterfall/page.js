@@ -26,17 +26,17 @@ async function load() {
   writeUrl(view, controls);
   plot.ariaBusy = "true";
   try {
-    const [samples, events, picks] = await Promise.all([
+    const [samples, events, detected] = await Promise.all([
       fetchSamples(plot.dataset.stage, view, filters, pixels(), signal),
       fetchMarks(catalog, view, signal),
       fetchPicks(withPicks && catalog, view, signal),
     ]);
-    shown = { samples, peak: typicalPeak(samples), marks: events.marks, picks };
+    shown = { samples, peak: typicalPeak(samples), marks: events.marks, ...detected };
     report(describe(samples, catalog ? events.count : null), "");
   } catch (error) {
     if (signal.aborted) return;
     if (!(error instanceof ApiError)) throw error;
-    shown = { marks: [], picks: [] };
+    shown = { marks: [], picks: [], boxes: [] };
     report(error.message, "text-bad");
   }
   await paint();

@@ -38,12 +38,13 @@ export async function fetchMarks(catalog, view, signal) {
 }
 
 export async function fetchPicks(catalog, view, signal) {
-  if (!catalog || view.end - view.start > PICKS_WITHIN_S * SECOND) return [];
+  if (!catalog || view.end - view.start > PICKS_WITHIN_S * SECOND) return { picks: [], boxes: [] };
   const span = spanOf({ start: view.start - 3 * SECOND, end: view.end });
   const { results } = await getJson("detections/", { catalog, fiber: view.fiber.name, ...span }, signal);
-  return results.flatMap(({ time, picks }) =>
+  const picks = results.flatMap(({ time, picks }) =>
     picks.map(({ phase, channels, delays_us }) => ({ phase, channels, times: delays_us.map((delay) => parseTime(time) + delay) })),
   );
+  return { picks, boxes: results.flatMap((detection) => detection.boxes) };
 }
 
 /** The catalog's nearest event after `time`, or before it if `direction` is -1. */

@@ -1,0 +1,1 @@
+"""Trained models as immutable versions, and each site's default."""

@@ -1,0 +1,1 @@
+"""Jobs that train, evaluate and search for models, and the pages about models."""
