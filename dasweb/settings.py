@@ -160,6 +160,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "PointSetKind": "apps.sites.models.PointSet.Kind",
         "TableKind": "apps.imports.models.TableKind",
+        "TrainingSource": ["simulation", "stage", "both"],
+        "EvaluationSource": ["simulation", "stage"],
         "EventStatus": "apps.catalogs.models.EventStatus",
         "JobStatus": "apps.jobs.models.Status",
         "RecordingStatus": "apps.datasets.models.RecordingStatus",

@@ -63,7 +63,7 @@ def command(
 ) -> None:
     """Detect events in recordings; with a site, locate and size them.
 
-    Each PATH is a file or a folder. A file that cannot be used is named, and the rest are processed.
+    Each PATH is a file or a folder. A file that cannot be used is named, and the rest go on.
     """
     chosen = [*changes, f"detector={detector}"] if detector else changes
     settings = changed_settings(ProcessSettings, chosen)

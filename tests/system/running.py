@@ -101,12 +101,12 @@ class Running:
         except requests.RequestException:
             return False
 
-    def wait_for_jobs(self, stage_id):
+    def wait_for_jobs(self, stage_id, timeout_s=120):
         def all_ended():
             jobs = self.get("jobs/", stage=stage_id)["results"]
             return all(job["status"] not in ("queued", "running") for job in jobs) and jobs
 
-        return wait_for(all_ended, "the stage's jobs")
+        return wait_for(all_ended, "the stage's jobs", timeout_s)
 
     def service(self, word):
         """The child of `dasweb up` whose command line holds the word."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import socket
 import subprocess
 from pathlib import Path
@@ -13,6 +14,7 @@ from tusclient.client import TusClient
 
 from dasweb.embedded.stack import embedded_servers
 from dasweb.installation import Installation
+from tests.conftest import REPO
 from tests.recordings import write_recording
 from tests.system.running import DASWEB, Running, dasweb, free_port, wait_for
 
@@ -139,3 +141,12 @@ def test_external_servers_are_used_when_named(tmp_path, stage_files):
         assert dasweb(*upload_arguments(platform, stage_files, "external")).returncode == 0
         assert not (platform.data_dir / "postgres").exists()
         assert not (platform.data_dir / "broker").exists()
+
+
+def test_the_example_in_the_api_manual_runs(platform, stage_files):
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (REPO / "docs" / "api.md").read_text(), re.DOTALL
+    )
+    names = {"URL": platform.url, "TOKEN": platform.token, "RECORDINGS": stage_files / "in"}
+    exec(example, names)
+    assert len(names["events"]) == 12

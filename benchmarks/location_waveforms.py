@@ -1,0 +1,126 @@
+"""The default run from end to end: waveforms in, locations and magnitudes out.
+
+python -m benchmarks.location_waveforms
+"""
+
+import csv
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+import numpy as np
+
+from benchmarks.location_cases import forge_folder, with_velocities
+from microseis.compare import CompareSettings, compare_catalogs
+from microseis.geometry.site import Site, fiber_for
+from microseis.geometry.site_file import read_site
+from microseis.locate import Location
+from microseis.magnitude import Magnitude
+from microseis.pipeline import (
+    Event,
+    ProcessSettings,
+    Solver,
+    event_table,
+    join_detections,
+    plan_chunks,
+    process_chunk,
+)
+from microseis.read import Record, build_record, inspect_file
+from microseis.simulate.demo import write_demo_stage
+from microseis.times import NS_PER_S, to_ns
+
+SETTINGS = ProcessSettings()
+_SAME_EVENT = CompareSettings(tolerance_s=0.15, clock_offset_s=0)
+
+
+def detect(site: Site, files: list[Path]) -> tuple[list[Event], dict[str, Record]]:
+    records, detections = {}, []
+    for fiber in site.fibers:
+        own = [path for path in files if fiber_for(path.name, site.fibers) is fiber]
+        record = records[fiber.name] = build_record(map(inspect_file, own))
+        for chunk in plan_chunks(record, SETTINGS, fiber):
+            detections += process_chunk(record, chunk, fiber, SETTINGS).detections
+    detections.sort(key=lambda each: (each.time_ns, each.fiber))
+    return list(join_detections(detections, site, SETTINGS)), records
+
+
+def simulated_scores(seeds: range, duration_s: int = 120) -> dict[str, dict[str, float]]:
+    """Of the events that became points. Regions are scored for every located event."""
+    outcomes: dict[str, list[tuple[float, float]]] = {"true velocities": [], "3% too fast": []}
+    sources = extra = 0
+    for seed in seeds:
+        with TemporaryDirectory() as folder:
+            stage = write_demo_stage(Path(folder), seed, duration_s=duration_s)
+            site, truth = read_site(stage.site_file), stage.sources
+            events, records = detect(site, list(stage.files))
+            for name, believed in zip(
+                outcomes, (site, with_velocities(site, 1.03, 1.03)), strict=True
+            ):
+                solver = Solver(believed, records, SETTINGS)
+                solutions = [solver.solve(event.detections) for event in events]
+                table = event_table(events, solutions)
+                found = compare_catalogs(table, truth, _SAME_EVENT, [(0, 2**62)], [(0, 2**62)])
+                true_m = np.c_[truth.east_m, truth.north_m, truth.depth_m][found.paired_b]
+                places = (solutions[int(n) - 1].place for n in table.event_id[found.paired_a])
+                outcomes[name] += map(_outcome, places, true_m)
+        sources, extra = sources + len(truth), extra + len(found.only_a)
+    return {name: _scores(np.array(rows), sources, extra) for name, rows in outcomes.items()}
+
+
+def _outcome(place: object, true_m: np.ndarray) -> tuple[float, float]:
+    if not isinstance(place, Location):
+        return np.nan, np.nan
+    point_m = np.array([place.east_m, place.north_m, place.depth_m], float)
+    return float(np.linalg.norm(point_m - true_m)), place.region.contains(true_m)
+
+
+def _scores(rows: np.ndarray, sources: int, extra: int) -> dict[str, float]:
+    return {
+        "sources": sources,
+        "found": len(rows),
+        "extra events": extra,
+        "points": np.isfinite(rows[:, 0]).sum(),
+        "median error (m)": np.nanmedian(rows[:, 0]),
+        "in the 90% region (%)": 100 * np.nanmean(rows[:, 1]),
+    }
+
+
+def forge_scores(folder: Path) -> dict[str, float]:
+    """Each record is judged by its most confident event."""
+    site = read_site(folder / "site.toml")
+    events, records = detect(site, sorted((folder / "events").iterdir()))
+    solver, errors, gaps = Solver(site, records, SETTINGS), [], []
+    with (folder / "published_events.csv").open() as stream:
+        published = list(csv.DictReader(stream))
+    for row in published:
+        time_ns = to_ns(datetime.fromisoformat(row["time"]))
+        within = [event for event in events if abs(event.time_ns - time_ns) < NS_PER_S]
+        if not within:
+            continue
+        solution = solver.solve(max(within, key=lambda event: event.confidence).detections)
+        if isinstance(solution.place, Location):
+            errors.append(abs(solution.place.range_m / float(row["range_m"]) - 1))
+        if isinstance(solution.local, Magnitude):
+            gaps.append(solution.local.measured - float(row["magnitude"]))
+    return {
+        "records": len(published),
+        "with a distance": len(errors),
+        "median distance error (%)": 100 * np.median(errors),
+        "magnitude bias": np.mean(gaps),
+        "magnitude scatter": np.std(gaps, ddof=1),
+    }
+
+
+@click.command(help=__doc__)
+@click.option("--stages", default=3, show_default=True, help="Simulated, of two minutes each.")
+@click.option("--first-seed", default=100, show_default=True)
+def main(stages: int, first_seed: int) -> None:
+    cases = simulated_scores(range(first_seed, first_seed + stages)) if stages else {}
+    cases = {f"Simulated, three fibers, {name}": scores for name, scores in cases.items()}
+    for case, scores in (cases | {"Real, FORGE 2019": forge_scores(forge_folder())}).items():
+        click.echo(f"{case}: {', '.join(f'{name} {value:.3g}' for name, value in scores.items())}")
+
+
+if __name__ == "__main__":
+    main()
