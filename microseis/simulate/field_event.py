@@ -145,7 +145,7 @@ def _add_codas(
 ) -> tuple[Arrival, Arrival]:
     """Longer paths scatter more, for longer, and mostly forward. Returns the new peaks."""
     p, s = arrivals.values()
-    lag_s = float(np.mean(s.time_s - p.time_s))
+    lag_s = max(float(np.mean(s.time_s - p.time_s)), 0)  # rough layer delays can put S first
     is_emergent = random.random() < min(0.05 + 1.5 * lag_s, 0.65)
     follows = bool(is_emergent or random.random() < 0.5 + lag_s)
     spread = (
