@@ -42,7 +42,7 @@ LOCATING_SNR = (
 
 _ORMSBY_HZ = ((50, 200, 300, 400), (100, 250, 350, 550))  # the least and most of each corner
 _FIELD_SHARE = 0.3  # of events get a Brune pulse, coda and conversions; the paper's have none
-_NOISE_SHARE = 0.15  # of scenes. Windows that miss an event are negatives too
+_NOISE_SHARE = 0.3  # of scenes. Windows that miss an event are negatives too
 _QUALITY = (100.0, 1000.0)
 
 

@@ -129,7 +129,7 @@ def site_geometry(site: Site, fiber_name: str | None = None) -> Geometry:
 
 
 def _is_vertical(positions: ChannelPositions) -> bool:
-    return _drift_m(positions, -np.inf, np.inf) <= _MAX_DRIFT * np.ptp(positions.depth_m)
+    return _drift_m(positions, -np.inf, np.inf) <= _MAX_DRIFT * float(np.ptp(positions.depth_m))
 
 
 def _drift_m(positions: ChannelPositions, top_m: float, bottom_m: float) -> float:

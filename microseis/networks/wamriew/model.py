@@ -25,7 +25,7 @@ _SCENE_WINDOWS = 1.5
 _HOPS = 5  # in a window, so that every first arrival falls within `ONSET` of one
 _LOOKS = np.linspace(0.07, 0.29, 8)  # onsets of the windows whose places are averaged
 _UNSURE = 0.1  # a window that misses `ONSET` by less than this share may say either
-_AIMED_SHARE = 0.85
+_AIMED_SHARE = 0.8
 _WEIGHTS = (2.0, 2.0, 0.3)  # of offset, depth and onset, against detection
 
 
@@ -102,18 +102,18 @@ class Locator(Network):
         findings = []
         for peak in peaks(answers[:, 0], _HOPS - 1):
             rough = starts[peak] + self._decoded(answers[peak])[2] * strip.length
-            first, place = self.locate(strip, rough)
-            last = first + (1 - ONSET[1]) * strip.length
-            findings.append(Finding(first, last, float(expit(answers[peak, 0])), place=place))
+            findings.append(self._look(strip, self._look(strip, rough).first))
         return findings
 
-    def locate(self, strip: Strip, rough_first: float) -> tuple[float, Place]:
-        """The column of an event's first arrival and its place, as means over several windows."""
-        starts = np.floor(rough_first - _LOOKS * strip.length).astype(int)
+    def _look(self, strip: Strip, near: float) -> Finding:
+        """Aims several windows at a first arrival. All must see it, and their places average."""
+        starts = np.floor(near - _LOOKS * strip.length).astype(int)
         answers = in_batches(self.answers, strip.image, starts.tolist())
         log_offset, depth_m, onset = self._decoded(answers).T
         place = Place(round(float(np.exp(log_offset.mean())), 1), round(float(depth_m.mean()), 1))
-        return float(np.mean(starts + onset * strip.length)), place
+        first = float(np.mean(starts + onset * strip.length))
+        last = first + (1 - ONSET[1]) * strip.length
+        return Finding(first, last, float(expit(answers[:, 0].min())), place=place)
 
     def _encoded(self, event: Truth, onset: float) -> Floats:
         assert event.source_m is not None
