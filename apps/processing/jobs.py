@@ -193,11 +193,12 @@ def _solver(run_id: int, settings: pipeline.ProcessSettings) -> pipeline.Solver:
 
 def _locate(job: Job, payload: Payload) -> None:
     run, settings = _run_of(job)
-    if catalog := run.catalog:  # unless it was deleted meanwhile
-        untouched = catalog.events.select_for_update(no_key=True).filter(version=0)
-        events = list(untouched.filter(pk__in=payload["events"]).order_by("id"))
-        solve_events(events, catalog, _solver(run.pk, settings), run.velocity_model_id)
-        note_change(catalog)
+    assert run.catalog
+    # An analyst may already be at work on the catalog.
+    untouched = run.catalog.events.select_for_update(no_key=True).filter(version=0)
+    events = list(untouched.filter(pk__in=payload["events"]).order_by("id"))
+    solve_events(events, run.catalog, _solver(run.pk, settings), run.velocity_model_id)
+    note_change(run.catalog)
 
 
 def _sum_up(job: Job, _: Payload) -> None:

@@ -14,4 +14,6 @@ def command(pytest_arguments: tuple[str, ...]) -> None:
     if not (checkout / "tests" / "conftest.py").exists() or not find_spec("pytest"):
         raise click.ClickException("The tests run from a checkout, with `./run test`.")
     os.chdir(checkout)
-    os.execv(sys.executable, [sys.executable, "-m", "pytest", *pytest_arguments])
+    # One process waits on the running platform while the other does the rest. `-n 0` uses one.
+    in_parallel = ["-n", "2", "--dist", "loadgroup"]
+    os.execv(sys.executable, [sys.executable, "-m", "pytest", *in_parallel, *pytest_arguments])

@@ -13,6 +13,14 @@ from tests.system.running import Running
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """These tests share one running platform, so they stay in one process."""
+    for item in items:
+        if item.path.parent == Path(__file__).parent:
+            item.add_marker(pytest.mark.xdist_group("system"))
+
+
 @pytest.fixture(scope="session")
 def platform(tmp_path_factory):
     with Running(tmp_path_factory.mktemp("platform"), "--demo") as running:

@@ -32,10 +32,9 @@ export class Desk {
     const [first, last] = delays.length ? [Math.min(...delays), Math.max(...delays)] : [0, 0.3 * SECOND];
     const margin = Math.max(0.08 * SECOND, 0.25 * (last - first));
     const panel = this.panels.find(({ fiber }) => this.evidence.picks[fiber.name]?.length) ?? this.panels[0];
-    const picked = this.evidence.picks[panel?.fiber.name]?.at(-1)?.channels;
-    const channel = picked?.[picked.length >> 1] ?? (panel?.fiber.channels ?? 0) >> 1;
-    Object.assign(this, { drawing: null, cursor: { panel, channel, time: this.origin + first } });
-    await this.look({ start: this.origin + first - margin, end: this.origin + last + 1.5 * margin });
+    Object.assign(this, { drawing: null, cursor: { panel, channel: 0, time: this.origin + first } });
+    const placeCursor = () => (this.cursor.channel = panel.clearestChannel(this.evidence.picks[panel.fiber.name]?.at(-1), this.origin));
+    await this.look({ start: this.origin + first - margin, end: this.origin + last + 1.5 * margin }, placeCursor);
   }
 
   async read(id) {
@@ -46,11 +45,12 @@ export class Desk {
     showDetails(evidence, this.page.shapes);
   }
 
-  async look(window = this.window) {
+  async look(window = this.window, onLoaded = () => {}) {
     this.window = { start: Math.round(window.start), end: Math.round(window.end) };
     if (!this.cursor.panel) return;
     this.cursor.time = Math.min(Math.max(this.cursor.time, window.start), window.end);
     await Promise.all(this.panels.map((panel) => panel.load({ ...this.window, wavelets: this.wavelets })));
+    onLoaded();
     await Promise.all([this.paint(), this.readTrace()]);
   }
 

@@ -52,10 +52,20 @@ function drawResiduals({ picks }) {
   return draw(byId("residuals"), traces, { xaxis: axis("Channel"), yaxis: axis("Residual (ms)", { zeroline: true }) }, QUIET);
 }
 
-function drawRegion(id, outlines = [], shapes, axes, yaxis) {
+/** A range that shows the region with room around it, since it may be a speck on the site. */
+function around(values) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const room = Math.max(30, most - least);
+  return [least - room, most + room];
+}
+
+function drawRegion(id, outlines = [], shapes, axes, title) {
   const look = { mode: "lines+markers", marker: { size: 3 }, line: { color: COLORS.contrast, width: 2 }, hoverinfo: "x+y" };
   const traces = [...shapeTraces(shapes, axes), ...outlines.map(([x, y]) => ({ x, y, ...look }))];
-  return draw(byId(id), traces, { showlegend: false, margin: { l: 60, r: 16, t: 12, b: 48 }, xaxis: metres("East"), yaxis }, QUIET);
+  const [x, y] = [0, 1].map((index) => (outlines.length ? around(outlines.flatMap((line) => line[index])) : undefined));
+  const upright = title === "Depth" ? (y ? { range: y.reverse() } : { autorange: "reversed" }) : { range: y };
+  const layout = { xaxis: metres("East", { range: x }), yaxis: metres(title, { scaleanchor: "x", ...upright }) };
+  return draw(byId(id), traces, { showlegend: false, margin: { l: 60, r: 16, t: 12, b: 48 }, ...layout }, { modeBarButtons: [["autoScale2d"]] });
 }
 
 export function showDetails(evidence, shapes) {
@@ -69,8 +79,8 @@ export function showDetails(evidence, shapes) {
   byId("solution").replaceChildren(...known.flatMap(([name, value]) => [make("dt", name), make("dd", value)]));
   byId("history").replaceChildren(...(history.length ? history.map(historyItem) : [make("li", "Nobody has changed this event.", "muted")]));
   drawResiduals(evidence);
-  drawRegion("region-map", outlines.map, shapes, ["east_m", "north_m"], metres("North", { scaleanchor: "x" }));
-  drawRegion("region-section", outlines.east, shapes, ["east_m", "depth_m"], metres("Depth", { scaleanchor: "x", autorange: "reversed" }));
+  drawRegion("region-map", outlines.map, shapes, ["east_m", "north_m"], "North");
+  drawRegion("region-section", outlines.east, shapes, ["east_m", "depth_m"], "Depth");
 }
 
 export function showTrace(name, trace) {

@@ -29,6 +29,18 @@ export class Panel {
     }
   }
 
+  /** The picked channel with the most energy just after its pick. An apex is often silent. */
+  clearestChannel(curve, origin) {
+    if (!curve || !this.samples) return this.fiber.channels >> 1;
+    const { values, start, step_s, first_channel, channel_step } = this.samples;
+    const energies = curve.channels.map((channel, i) => {
+      const column = Math.round((origin + curve.delays_us[i] - start) / SECOND / step_s);
+      const row = values[Math.round((channel - first_channel) / channel_step)] ?? [];
+      return row.slice(column, column + 20).reduce((sum, value) => sum + (value * value || 0), 0);
+    });
+    return curve.channels[energies.indexOf(Math.max(...energies))];
+  }
+
   async paint({ evidence, origin, window, cursor, drawing }) {
     const isActive = cursor.panel === this;
     const curves = (source) => source[this.fiber.name] ?? [];
@@ -37,7 +49,7 @@ export class Panel {
     const traces = [
       ...(this.samples ? [{ ...heatmap(this.samples, origin, this.peak), showscale: false, hovertemplate: "", hoverinfo: "none" }] : []),
       ...curves(evidence.predicted).map((curve) => ({ ...shared(curve), mode: "lines", line: { color: "#17232e", width: 1, dash: "dash" } })),
-      ...curves(evidence.picks).map((curve) => ({ ...shared(curve), mode: "markers", marker: { color: PHASE_COLORS[curve.phase], size: 3.5 } })),
+      ...curves(evidence.picks).map((curve) => ({ ...shared(curve), mode: "markers", marker: { color: PHASE_COLORS[curve.phase], size: 2.5 } })),
       {
         x: points.map(({ time }) => (time - origin) / SECOND),
         y: points.map(({ channel }) => channel),
