@@ -103,7 +103,7 @@ class Locator(Network):
         for peak in peaks(answers[:, 0], _HOPS - 1):
             rough = starts[peak] + self._decoded(answers[peak])[2] * strip.length
             findings.append(self._look(strip, self._look(strip, rough).first))
-        return findings
+        return _distinct(findings, ONSET[1] * strip.length)
 
     def _look(self, strip: Strip, near: float) -> Finding:
         """Aims several windows at a first arrival. All must see it, and their places average."""
@@ -133,3 +133,12 @@ class ResNet50(Locator):
 
 class InceptionResNet(Locator):
     build = inception_resnet
+
+
+def _distinct(findings: list[Finding], apart: float) -> list[Finding]:
+    """Two candidates can home in on one event. The likelier stays, or else the earlier."""
+    ranked = sorted(findings, key=lambda finding: -finding.confidence)
+    firsts = np.array([finding.first for finding in ranked])
+    return [
+        each for n, each in enumerate(ranked) if not (abs(firsts[:n] - each.first) < apart).any()
+    ]
