@@ -9,18 +9,30 @@ from numpy.typing import NDArray
 Phase = Literal["P", "S"]
 Reals = NDArray[np.float64]
 
+_LABEL_WIDTH = 1.9  # columns: a network that is sure of an onset still draws it this wide
+_MIN_DOUBT = 0.3
+
 
 @dataclass(frozen=True, eq=False)
 class Track:
     """A ridge in a map of probability, at ascending rows that need not be whole or adjacent."""
 
-    phase: Phase
     row: Reals
     column: Reals
     width: Reals  # of the ridge, as a standard deviation in columns
     probability: Reals  # that a direct wave of either phase arrives here
+    mass: Reals  # of the ridge's cross-section, which is low if the onset is faint or vague
     score: float  # the probability over its best stretch
-    certainty: float  # that the phase is right
+    p_share: float  # of the mass
+
+    @property
+    def phase(self) -> Phase:
+        return "P" if self.p_share > 0.5 else "S"
+
+    @property
+    def doubt(self) -> Reals:
+        """The standard deviation of `column`."""
+        return np.sqrt(np.maximum(self.width**2 - _LABEL_WIDTH**2, 0) + _MIN_DOUBT**2)
 
     @property
     def first(self) -> float:

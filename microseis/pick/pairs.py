@@ -2,19 +2,38 @@
 
 from dataclasses import dataclass, replace
 from math import log
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from microseis.pick.curves import Track
+from microseis.condition.fir import Floats
+from microseis.pick.curves import Reals, Track
+from microseis.pick.windows import AFTER, BEFORE, power_along
 
 MAX_LAG_S = 2.0  # of S behind P: about 15 km
-_VP_VS, _USUAL_VP_VS = (1.35, 3.0), 1.75  # apparent, so wider than any rock's
+_VP_VS, _VP_VS_SPREAD = 1.75, 0.25  # apparent, so its logarithm varies more than any rock's
+_LEAST_VP_VS = 1.25
 _MIN_SHARED = 4
-_SCATTER, _SCATTER_SHARE = 1.5, 0.12  # columns, and of the moveout: anisotropy bends the line
-_PRIOR = 4.0  # the log odds that two clear arrivals which fit are one event
+_FLAT = 1.0  # columns of moveout, below which a ratio means nothing
+_SCATTER_SHARE = 0.1  # of the moveout: layers and anisotropy bend the line
+_PRIOR = 6.0  # the log odds that two clear arrivals which fit are one event
 _USUAL_LAG_S = 1.0
-_UNSHARED_COST = 2.0
+_FEW_ROWS_COST, _UNSHARED_COST, _TOO_FAR_COST = 6.0, 4.5, 4.0
+_CLEAR_APEX_S, _SLOWEST_S_M_S = 0.03, 1600.0
+_MISLABELLED = 0.005  # the least chance that the network has the phases wrong
+_LIKE = 0.1  # a track that is this much P, or this much S, is tried as one from the start
+
+
+class Line(NamedTuple):
+    """One arrival's times against an earlier one's, on the rows they share."""
+
+    lag: float  # the usual delay, in columns
+    ratio: float  # of their moveouts
+    ratio_error: float
+    misfit: float  # 1 is as much as is usual
+    middle: float  # the earlier one's usual column
+    rows: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,63 +57,97 @@ class Arrivals:
         return best + (1 - best) * sum(weaker) / 2
 
 
-def pair_tracks(tracks: list[Track], rate_hz: float) -> list[Arrivals]:
-    """A clear S lends its weight to a faint P that fits it, which alone would not be an event."""
-    p, s = ([track for track in tracks if track.phase == phase] for phase in "PS")
-    odds = np.reshape([_log_odds(a, b, rate_hz) for a in p for b in s], (len(p), len(s)))
-    # The cost of a lag is convex, so a swarm's P and S pair up in their order.
-    chosen = zip(*linear_sum_assignment(odds.clip(min=0), maximize=True), strict=True)
-    pairs = [(p[i], s[j]) for i, j in chosen if odds[i, j] > 0]
-    paired = {track for pair in pairs for track in pair}
-    return [
-        *map(Arrivals, pairs),
-        *_pair_mislabelled([t for t in tracks if t not in paired], rate_hz),
-    ]
+def pair_tracks(
+    tracks: list[Track], values: Floats, rate_hz: float, spacing_m: float
+) -> list[Arrivals]:
+    """A clear S lends its weight to a faint P that fits it, which alone would not be an event.
+
+    Weights multiply, so two long, loud arrivals pair before either does with a scrap of coda. The
+    cost of a lag is convex, so a swarm's P and S pair up in their order.
+    """
+    weight = {t: _weight(t, values) for t in tracks}
+    longest_s = {track: _longest_lag_s(track, rate_hz, spacing_m) for track in tracks}
+
+    def gain(p: Track, s: Track) -> float:
+        return max(_log_odds(p, s, rate_hz, longest_s[s]), 0) * weight[p] * weight[s]
+
+    pairs = []
+    # A lone plane wave could be either phase, so what is left over is tried whatever it seems.
+    for like in (_LIKE, 0.0):
+        p = [track for track in tracks if track.p_share >= like]
+        s = [track for track in tracks if 1 - track.p_share >= like]
+        pairs += _assigned(p, s, np.reshape([gain(a, b) for a in p for b in s], (len(p), len(s))))
+        paired = {track for pair in pairs for track in pair}
+        tracks = [track for track in tracks if track not in paired]
+    both = [(replace(early, p_share=1), replace(late, p_share=0)) for early, late in pairs]
+    return [*map(Arrivals, both), *(Arrivals((track,)) for track in tracks)]
 
 
-def _pair_mislabelled(tracks: list[Track], rate_hz: float) -> list[Arrivals]:
-    """A lone plane wave could be either phase. Two that fit a Wadati line settle it."""
-    options = [
-        (odds, early, late)
-        for early in tracks
-        for late in tracks
-        if early is not late and (odds := _log_odds(early, late, rate_hz)) > 0
-    ]
-    events, paired = [], set()
-    for _, early, late in sorted(options, key=lambda option: -option[0]):
-        if early not in paired and late not in paired:
-            paired |= {early, late}
-            events.append(Arrivals((replace(early, phase="P"), replace(late, phase="S"))))
-    return events + [Arrivals((track,)) for track in tracks if track not in paired]
+def fit_line(early: Track, late: Track, expected: float) -> Line | None:
+    """None if they share too few rows. With little moveout the ratio stays as `expected`."""
+    x = early.at(late.row)
+    is_shared = ~np.isnan(x)
+    if is_shared.sum() < min(_MIN_SHARED, len(late.row)):
+        return None
+    x, y = x[is_shared], late.column[is_shared]
+    lag, middle = float(np.median(y - x)), float(np.median(x))
+    x, y, doubt = x - x.mean(), y - y.mean(), _FLAT**2 * len(x)
+    ratio = max(float((x @ y + doubt * expected) / (x @ x + doubt)), 0.1)
+    residual = y - ratio * x
+    scatter = np.median(np.abs(residual - np.median(residual)))
+    vagueness = np.hypot(ratio * np.median(early.doubt), np.median(late.doubt)) / 2
+    misfit = float(scatter / (vagueness + _SCATTER_SHARE * np.median(np.abs(y))))
+    ratio_error = float(2 * vagueness / (x.std() + _FLAT))
+    return Line(lag, ratio, ratio_error, misfit, middle, len(x))
 
 
-def _log_odds(p: Track, s: Track, rate_hz: float) -> float:
-    if not (p.first < s.last and s.first - p.last < MAX_LAG_S * rate_hz):
+def _weight(track: Track, values: Floats) -> float:
+    """More for a long arrival, and for one that is far louder than what came just before it."""
+    before, after = (power_along(values, track, lags) + 0.3 for lags in (BEFORE, AFTER))
+    return float(track.probability.sum() * np.sqrt(after / before))
+
+
+def _longest_lag_s(s: Track, rate_hz: float, spacing_m: float) -> float:
+    """An S that curves sharply on both sides of its apex comes from nearby."""
+    apex, ends = s.column.argmin(), [0, -1]
+    rise_s = (s.column[ends] - s.column[apex]) / rate_hz
+    if rise_s.min() < _CLEAR_APEX_S:
+        return MAX_LAG_S
+    crossing_s = np.abs(s.row[ends] - s.row[apex]) * spacing_m / _SLOWEST_S_M_S
+    travel_s = np.max((crossing_s**2 - rise_s**2) / (2 * rise_s))  # to the apex of a hyperbola
+    return float(np.clip(travel_s / 2, 0.1, MAX_LAG_S))
+
+
+def _assigned(p: list[Track], s: list[Track], gain: Reals) -> list[tuple[Track, Track]]:
+    """The pairs of the greatest total gain, with no track in two."""
+    while True:
+        chosen = [at for at in zip(*linear_sum_assignment(-gain), strict=True) if gain[at] > 0]
+        as_p, as_s = {p[at[0]]: at for at in chosen}, {s[at[1]]: at for at in chosen}
+        twice = [(as_p[track], as_s[track]) for track in as_p if track in as_s]
+        if not twice:
+            return [(p[i], s[j]) for i, j in chosen]
+        for first, second in twice:  # it keeps the role in which it gains more
+            gain[np.s_[:, second[1]] if gain[first] >= gain[second] else first[0]] = 0
+
+
+def _log_odds(p: Track, s: Track, rate_hz: float, longest_lag_s: float) -> float:
+    if p is s or not (p.first < s.last and s.first - p.last < MAX_LAG_S * rate_hz):
         return -np.inf
-    lag, cost = _wadati_fit(p, s)
+    lag, cost = float(np.median(s.column - np.interp(s.row, p.row, p.column))), _UNSHARED_COST
+    if line := fit_line(p, s, _VP_VS):
+        lag, cost = line.lag, _cost(line, s)
     if not 0 < lag < MAX_LAG_S * rate_hz:
         return -np.inf
-    as_p, as_s = (t.certainty if t.phase == x else 1 - t.certainty for t, x in ((p, "P"), (s, "S")))
-    belief = p.score * s.score * max(as_p * as_s, 0.01)
+    cost += _TOO_FAR_COST * ((s.first - p.first) / rate_hz > longest_lag_s)
+    belief = p.score * s.score * max(p.p_share * (1 - s.p_share), _MISLABELLED)
     return _PRIOR + log(belief) - cost - (lag / rate_hz / _USUAL_LAG_S) ** 2
 
 
-def _wadati_fit(p: Track, s: Track) -> tuple[float, float]:
-    """The usual lag in columns, and the cost of the misfit."""
-    early = p.at(s.row)
-    is_shared = ~np.isnan(early)
-    if is_shared.sum() < min(_MIN_SHARED, len(s.row)):
-        return float(np.median(s.column - np.interp(s.row, p.row, p.column))), _UNSHARED_COST
-    early, late = early[is_shared], s.column[is_shared]
-    lag = float(np.median(late - early))
-    x, y = early - early.mean(), late - late.mean()
-    ratio = np.clip(
-        (x @ y + _USUAL_VP_VS * _SCATTER**2 * len(x)) / (x @ x + _SCATTER**2 * len(x)), *_VP_VS
-    )
-    origin = np.median(early) - lag / (ratio - 1)
+def _cost(line: Line, s: Track) -> float:
+    if line.ratio + line.ratio_error / 2 < _LEAST_VP_VS:  # one phase of two events
+        return np.inf
+    origin = line.middle - line.lag / (max(line.ratio, _LEAST_VP_VS) - 1)
     if origin > s.first:  # that "P" was converted from this S on its way
-        return lag, np.inf
-    residual = y - ratio * x
-    scatter = np.median(np.abs(residual - np.median(residual)))
-    misfit = scatter / (_SCATTER + _SCATTER_SHARE * np.median(np.abs(y)))
-    return lag, float(misfit**2 + 2 * log(ratio / _USUAL_VP_VS) ** 2 + 2 / len(x) ** 0.5)
+        return np.inf
+    oddness = log(line.ratio / _VP_VS) ** 2 / (_VP_VS_SPREAD**2 + line.ratio_error**2) / 2
+    return oddness + 2 * log(1 + line.misfit**2) + _FEW_ROWS_COST / line.rows**0.5

@@ -1,15 +1,12 @@
 """From a track to a pick on every row, timed to a fraction of a sample by its waveform."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from microseis.condition.fir import Floats
 from microseis.pick.curves import PhasePicks, Reals, Track
+from microseis.pick.windows import Rows, windows_along
 
-Rows = NDArray[np.int64]
-
-_TAPS = np.arange(-3, 5)  # of the windowed sinc
 _LAGS = np.arange(-4, 17)  # columns around an onset that are matched
 _TAPER = np.minimum(np.linspace(3, 0.1, len(_LAGS)), 1)
 _ROUNDS = 4
@@ -17,8 +14,6 @@ _SMOOTH_ROWS, _TRACK_ROWS = 2.0, 4.0
 _MAX_SHIFT = 0.7  # columns in one round: beyond it a wave is not linear in its shift
 _VISIBLE, _VISIBLE_SHARE = 0.4, 0.6  # a probability, or for a faint arrival a share of its best
 _MIN_ROWS = 3
-_LABEL_WIDTH = 1.9  # columns: a network that is sure of an onset still draws it this wide
-_MIN_ERROR = 0.3  # columns
 
 
 def pick_rows(values: Floats, track: Track) -> PhasePicks | None:
@@ -26,8 +21,7 @@ def pick_rows(values: Floats, track: Track) -> PhasePicks | None:
     rows, probability = _visible_rows(values, track)
     if len(rows) < _MIN_ROWS:
         return None
-    width = np.interp(rows, track.row, track.width)
-    doubt = np.sqrt(np.maximum(width**2 - _LABEL_WIDTH**2, 0) + _MIN_ERROR**2)
+    doubt = np.interp(rows, track.row, track.doubt)
     rough = _smoothed(rows, _extended(track, rows), 1 / doubt**2, _TRACK_ROWS)
     column = align(values, rows, rough, doubt)
     is_inside = (column >= 0) & (column <= values.shape[1] - 1)
@@ -53,18 +47,6 @@ def align(values: Floats, rows: Rows, rough: Reals, doubt: Reals) -> Reals:
     return column
 
 
-def windows_along(values: Floats, rows: Rows, column: Reals, lags: NDArray[np.int64]) -> Reals:
-    """Rows by lags, interpolated between samples. What is missing is 0."""
-    whole = np.floor(column).astype(int)
-    index = whole[:, None] + np.arange(lags[0] + _TAPS[0], lags[-1] + _TAPS[-1] + 1)
-    samples = values[rows[:, None], index.clip(0, values.shape[1] - 1)]
-    samples = np.where(np.isfinite(samples) & (index >= 0) & (index < values.shape[1]), samples, 0)
-    offset = _TAPS - (column - whole)[:, None]
-    kernel = np.sinc(offset) * np.sinc(offset / _TAPS[-1])
-    spans = np.lib.stride_tricks.sliding_window_view(samples, len(_TAPS), axis=1)
-    return np.einsum("rlt,rt->rl", spans, kernel)
-
-
 def _shifts(windows: Reals) -> tuple[Reals, Reals]:
     """Each row's delay behind the common waveform, and the inverse of that delay's variance."""
     levelled = windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9)
@@ -88,7 +70,7 @@ def _visible_rows(values: Floats, track: Track) -> tuple[Rows, Reals]:
     column = np.interp(rows, track.row, track.column).round().clip(0, values.shape[1] - 1)
     is_clear = probability >= min(_VISIBLE, _VISIBLE_SHARE * track.score)
     keep = is_clear & np.isfinite(values[rows, column.astype(int)])
-    return rows[keep], probability[keep]
+    return rows[keep], probability[keep] * max(track.p_share, 1 - track.p_share)
 
 
 def _extended(track: Track, rows: Rows) -> Reals:

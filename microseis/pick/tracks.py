@@ -1,27 +1,22 @@
-"""Follows the ridges of P and S probability along the fiber."""
+"""Turns the ridges of P and S probability into one track for each arrival."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import convolve1d
 
 from microseis.condition.fir import Floats
 from microseis.pick.curves import Phase, Reals, Track
-
-Cell = tuple[int, int]
+from microseis.pick.ridges import find_ridges
 
 MIN_SCORE = 0.1
-_MIN_MASS = 0.03  # about the chance that an onset lies within two cells
-_NEARBY = np.array([1, 2, 3, 2, 1], np.float32) / 6
 _SPAN = np.arange(-4, 5)  # cells over which a ridge's middle and width are measured
-_WANDER, _MAX_GAP, _SLOPE_OVER = 2.5, 3, 4  # cells
-_MIN_CELLS, _SCORED_CELLS = 3, 8
-_SAME, _SHOULDER, _SHOULDER_SHARE = 4.0, 14.0, 0.3  # columns, columns, and share of the mass
+_SCORED_CELLS = 8
+_FAINT, _CLEAR = 0.1, 0.35  # of a ridge's greatest mass: where it ends, and where it starts to fade
+_SHOULDER, _SHOULDER_SHARE = 16.0, 0.25  # columns, and of the main ridge's mass
 _SLOWEST_M_S = 900.0
 _MAX_BRIDGE_M = 600.0
+_MAX_PHASE_CHANGE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +32,10 @@ class Maps:
 
 
 def find_tracks(maps: Maps) -> list[Track]:
-    """One for each arrival, in order of time."""
-    weighed = [
-        (float(onset[tuple(cells.T)].sum()), _track(maps, phase, cells))
-        for phase, onset in maps.onset.items()
-        for cells in _ridges(convolve1d(onset, _NEARBY, mode="constant"), _max_slope(maps))
-    ]
-    tracks = _distinct([(mass, track) for mass, track in weighed if track.score >= MIN_SCORE])
-    return sorted(_joined(tracks, maps.spacing_m), key=lambda track: track.first)
+    """In order of time."""
+    ridges = find_ridges(maps.onset["P"], maps.onset["S"], _max_slope(maps))
+    tracks = [track for cells in ridges if (track := _track(maps, cells)).score >= MIN_SCORE]
+    return sorted(_joined(_distinct(tracks), maps.spacing_m), key=lambda track: track.first)
 
 
 def _max_slope(maps: Maps) -> float:
@@ -53,96 +44,67 @@ def _max_slope(maps: Maps) -> float:
     return float(row_m / _SLOWEST_M_S * maps.rate_hz / (maps.column[1] - maps.column[0]))
 
 
-def _ridges(mass: Floats, max_slope: float) -> Iterator[NDArray[np.int64]]:
-    """From the highest peak that is left, both ways along the fiber."""
-    padded = np.pad(mass, ((0, 0), (1, 1)))
-    is_peak = (mass >= _MIN_MASS) & (mass > padded[:, :-2]) & (mass >= padded[:, 2:])
-    free = [np.flatnonzero(row).tolist() for row in is_peak]
-    for row, column in np.argwhere(is_peak)[np.argsort(-mass[is_peak], kind="stable")].tolist():
-        if _take_near(free[row], mass[row], column, 0) is not None:
-            cells = [(row, column)]
-            _extend(cells, 1, free, mass, max_slope)
-            cells.reverse()
-            _extend(cells, -1, free, mass, max_slope)
-            if len(cells) >= min(_MIN_CELLS, len(mass)):
-                yield np.array(cells[::-1])
-
-
-def _extend(
-    cells: list[Cell], step: int, free: list[list[int]], mass: Floats, max_slope: float
-) -> None:
-    row = cells[-1][0] + step
-    while 0 <= row < len(free) and (rows_on := abs(row - cells[-1][0])) <= _MAX_GAP + 1:
-        (last_row, last), (back_row, back) = cells[-1], cells[-_SLOPE_OVER:][0]
-        slope = (last - back) / max(abs(last_row - back_row), 1)
-        doubt = max_slope * (1 if len(cells) == 1 else 0.25)
-        column = _take_near(free[row], mass[row], last + slope * rows_on, _WANDER + doubt * rows_on)
-        if column is not None:
-            cells.append((row, column))
-        row += step
-
-
-def _take_near(peaks: list[int], mass: Floats, expected: float, tolerance: float) -> int | None:
-    nearby = peaks[
-        bisect_left(peaks, expected - tolerance) : bisect_left(peaks, expected + tolerance + 1e-9)
-    ]
-    if not nearby:
-        return None
-    best = max(nearby, key=lambda peak: mass[peak] / (1 + abs(peak - expected)))
-    peaks.remove(best)
-    return best
-
-
-def _track(maps: Maps, phase: Phase, cells: NDArray[np.int64]) -> Track:
-    rows, columns = cells.T
-    around = rows[:, None], np.clip(columns[:, None] + _SPAN, 0, len(maps.column) - 1)
-    own, at = maps.onset[phase][around], maps.column[around[1]]
+def _track(maps: Maps, cells: NDArray[np.int64]) -> Track:
+    rows, columns = cells[:, :1], np.clip(cells[:, 1:] + _SPAN, 0, len(maps.column) - 1)
+    p, s = maps.onset["P"][rows, columns], maps.onset["S"][rows, columns]
+    mass, p_share = (p + s).sum(axis=1), float(p.sum() / (p + s).sum())
+    own, at = p_share * p + (1 - p_share) * s, maps.column[columns]
     middle = np.average(at, axis=1, weights=own**2)  # squared, so that a ridge's tails count little
     width = np.sqrt(np.average((at - middle[:, None]) ** 2, axis=1, weights=own))
-    probability = maps.event[around][:, _SPAN >= 0].max(axis=1).astype(float)
+    # The event map cannot tell a fading ridge from a strong one close behind it, but the mass can.
+    probability = maps.event[rows, columns[:, _SPAN >= 0]].max(axis=1).astype(float)
+    probability *= np.minimum(mass / (_CLEAR * mass.max()), 1)
     scored = min(_SCORED_CELLS, max(len(maps.row) // 2, 1))
-    certainty = own.sum() / sum(onset[around].sum() for onset in maps.onset.values())
-    score = np.sort(probability)[-scored:].sum() / scored
-    return Track(phase, maps.row[rows], middle, width, probability, float(score), float(certainty))
+    score = float(np.sort(probability)[-scored:].sum() / scored)
+    columns_of_track = maps.row[rows[:, 0]], middle, width, probability, mass
+    row, middle, width, probability, mass = (
+        c[mass >= _FAINT * mass.max()] for c in columns_of_track
+    )
+    return Track(row, middle, width, probability, mass, score, p_share)
 
 
-def _distinct(weighed: list[tuple[float, Track]]) -> list[Track]:
-    """Drops what repeats a stronger ridge under the other phase, or is only its shoulder."""
-    kept: list[tuple[float, Track]] = []
-    for mass, track in sorted(weighed, key=lambda each: -each[0]):
-        for other_mass, other in kept:
-            if other.first - _SHOULDER <= track.last and track.first <= other.last + _SHOULDER:
-                is_shoulder = other.phase == track.phase or mass < _SHOULDER_SHARE * other_mass
-                apart = np.abs(other.at(track.row) - track.column)
-                if np.mean(apart <= (_SHOULDER if is_shoulder else _SAME)) > 0.5:
-                    break
-        else:
-            kept.append((mass, track))
-    return [track for _, track in kept]
+def _distinct(tracks: list[Track]) -> list[Track]:
+    """An onset that is hard to time has shoulders a cycle before and after it."""
+    kept: list[Track] = []
+    for track in sorted(tracks, key=lambda each: -each.mass.sum()):
+        if not any(_is_shoulder(track, other) for other in kept):
+            kept.append(track)
+    return kept
+
+
+def _is_shoulder(track: Track, main: Track) -> bool:
+    if main.first - _SHOULDER > track.last or track.first > main.last + _SHOULDER:
+        return False
+    is_beside = np.abs(main.at(track.row) - track.column) <= _SHOULDER
+    is_faint = track.mass.mean() < _SHOULDER_SHARE * main.mass.mean()
+    return is_beside.mean() > 0.5 and (is_faint or abs(track.p_share - main.p_share) < 0.5)
 
 
 def _joined(tracks: list[Track], spacing_m: float) -> list[Track]:
     """A node of the radiation pattern, or a dead stretch, cuts an arrival in two."""
-    joined: list[Track] = []
-    for track in sorted(tracks, key=lambda each: each.row[0]):
-        misses = [_miss(earlier, track, spacing_m) for earlier in joined]
-        if misses and min(misses) <= 1:
-            index = int(np.argmin(misses))
-            joined[index] = _concatenated(joined[index], track)
-        else:
-            joined.append(track)
-    return joined
+    options = [(m, a, b) for a in tracks for b in tracks if (m := _miss(a, b, spacing_m)) <= 1]
+    following: dict[Track, Track] = {}
+    for _, low, high in sorted(
+        options, key=lambda o: (o[0] - 1.01) * min(t.mass.sum() for t in o[1:])
+    ):
+        if low not in following and high not in following.values():
+            following[low] = high
+
+    def whole(track: Track) -> Track:
+        return _concatenated(track, whole(following[track])) if track in following else track
+
+    return [whole(track) for track in tracks if track not in following.values()]
 
 
 def _miss(low: Track, high: Track, spacing_m: float) -> float:
-    """How far `high` starts from where `low` could have gone on to. Up to 1 is near enough."""
-    gap, step = high.row[0] - low.row[-1], high.column[0] - low.column[-1]
-    if low.phase != high.phase or not 0 < gap * spacing_m <= _MAX_BRIDGE_M:
+    """How far `high` starts from where `low` would have gone on to. Up to 1 is near enough."""
+    gap, change = high.row[0] - low.row[-1], abs(low.p_share - high.p_share)
+    if not 0 < gap * spacing_m <= _MAX_BRIDGE_M or change > _MAX_PHASE_CHANGE:
         return np.inf
     ends = (low, slice(-_SCORED_CELLS, None)), (high, slice(_SCORED_CELLS))
-    slopes = [_slope(track.row[end], track.column[end]) for track, end in ends]
-    outside = max(min(slopes) * gap - step, step - max(slopes) * gap, 0)
-    return float(outside / (_SHOULDER + 0.1 * gap * np.abs(slopes).max()))
+    leaving, entering = (_slope(track.row[end], track.column[end]) for track, end in ends)
+    surprise = abs(high.column[0] - low.column[-1] - gap * (leaving + entering) / 2)
+    return float(surprise / (_SHOULDER + gap * (abs(leaving) + abs(entering)) / 4))
 
 
 def _slope(row: Reals, column: Reals) -> float:
@@ -150,6 +112,9 @@ def _slope(row: Reals, column: Reals) -> float:
 
 
 def _concatenated(low: Track, high: Track) -> Track:
-    stronger = max(low, high, key=lambda track: track.score)
-    names = "row", "column", "width", "probability"
-    return replace(stronger, **{n: np.r_[getattr(low, n), getattr(high, n)] for n in names})
+    names = "row", "column", "width", "probability", "mass"
+    return Track(
+        **{name: np.r_[getattr(low, name), getattr(high, name)] for name in names},
+        score=max(low.score, high.score),
+        p_share=np.average([low.p_share, high.p_share], weights=[low.mass.sum(), high.mass.sum()]),
+    )

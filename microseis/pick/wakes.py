@@ -4,15 +4,16 @@ import numpy as np
 
 from microseis.condition.fir import Floats
 from microseis.pick.curves import Track
-from microseis.pick.pairs import Arrivals
-from microseis.pick.refine import windows_along
+from microseis.pick.pairs import Arrivals, fit_line
+from microseis.pick.windows import AFTER, BEFORE, power_along
 
-_LEAD_S = 0.03
+_LEAD_S, _UNSURE_LEAD_S = 0.04, 0.15  # what is no earlier than this is the same arrival
 _CODA_S, _CODA_LAGS = 0.25, 1.0  # the wake lasts this long after S, plus so many times S minus P
 _LONE_CODA_S = 0.8  # of an event whose distance is unknown
 _SPLIT_LAGS = 0.6  # a slow S wave is at most this many times S minus P behind the fast one
 _SURE = 0.7
-_BEFORE, _AFTER = np.arange(-28, -4), np.arange(24)
+_FULL = 0.6  # of the stretch of fiber that the other event covers
+_SAME_MOVEOUT = 1.12  # events from one place differ by less, and split S waves by more
 _MIN_JUMP = 2.0  # in power, over what came just before
 _MIN_SHARE = 0.3  # of the earlier event's power
 
@@ -37,35 +38,46 @@ def _claims(main: Arrivals, other: Arrivals, values: Floats, rate_hz: float) -> 
     wake = _CODA_S * rate_hz + _CODA_LAGS * lag if lag else _LONE_CODA_S * rate_hz
     if other.first > main.last + wake or other.last < main.first - _LONE_CODA_S * rate_hz:
         return False
-    if len(other.tracks) == 2 and min(track.score for track in other.tracks) >= _SURE:
+    if _is_whole(other, main) and abs(_after(other.tracks[1], main.tracks[-1])) > _LEAD_S * rate_hz:
         return False
-    track = max(other.tracks, key=lambda each: each.score)
-    if _after(track, main.tracks[0]) < -_LEAD_S * rate_hz:
-        return not lag and _is_its_forerunner(track, main.tracks[0], values)
+    track = max(other.tracks, key=lambda each: each.probability.sum())
+    lead_s = _LEAD_S if track.score >= _SURE else _UNSURE_LEAD_S
+    if _after(track, main.tracks[0]) < -lead_s * rate_hz:
+        return _is_forerunner(track, main, values)
     behind = _after(track, main.tracks[-1])
-    if behind <= _SPLIT_LAGS * lag + _LEAD_S * rate_hz:
+    if behind <= _SPLIT_LAGS * lag + _LEAD_S * rate_hz or _is_slower_twin(track, main.tracks[-1]):
         return True
     return behind <= wake and not _stands_out(track, main, values)
 
 
-def _is_its_forerunner(early: Track, main: Track, values: Floats) -> bool:
+def _is_whole(event: Arrivals, beside: Arrivals) -> bool:
+    """It has a sure P and a sure S, which is not a scrap next to that of the other event."""
+    covered, other = (each.tracks[-1].probability.sum() for each in (event, beside))
+    is_sure = len(event.tracks) == 2 and min(track.score for track in event.tracks) >= _SURE
+    return is_sure and covered >= _FULL * other
+
+
+def _is_forerunner(early: Track, main: Arrivals, values: Floats) -> bool:
     """A P that missed its S, or the real start of a wave train that swells slowly."""
-    if (early.phase, main.phase) == ("P", "S"):
+    first = main.tracks[0]
+    if (early.phase, first.phase) == ("P", "S") or _is_slower_twin(first, early):
         return True
-    return not _stands_out(main, Arrivals((early,)), values)
+    return not _stands_out(first, Arrivals((early,)), values)
+
+
+def _is_slower_twin(late: Track, early: Track) -> bool:
+    """The same moveout, stretched: another wave from the same source."""
+    line = fit_line(early, late, expected=1)
+    return (
+        line is not None and line.ratio - line.ratio_error / 2 > _SAME_MOVEOUT and line.misfit < 1
+    )
 
 
 def _stands_out(track: Track, earlier: Arrivals, values: Floats) -> bool:
-    noise = min(_power(earlier.tracks[0], values, _BEFORE), 1)
-    before, after = (_power(track, values, lags) - noise for lags in (_BEFORE, _AFTER))
-    loudest = max(_power(each, values, _AFTER) for each in earlier.tracks) - noise
+    noise = min(power_along(values, earlier.tracks[0], BEFORE), 1)
+    before, after = (power_along(values, track, lags) - noise for lags in (BEFORE, AFTER))
+    loudest = max(power_along(values, each, AFTER) for each in earlier.tracks) - noise
     return track.score >= _SURE and after > max(_MIN_JUMP * before, _MIN_SHARE * loudest)
-
-
-def _power(track: Track, values: Floats, lags: np.ndarray) -> float:
-    rows = np.rint(track.row).astype(int).clip(0, len(values) - 1)
-    power = np.square(windows_along(values, rows, np.rint(track.column), lags)).mean(axis=1)
-    return float(np.average(power, weights=track.probability))
 
 
 def _after(late: Track, early: Track) -> float:

@@ -1,7 +1,6 @@
 """Judges a model of any architecture, on simulated scenes or on a stage's labelled record."""
 
 from collections.abc import Callable
-from functools import partial
 from math import pi
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from microseis.errors import InputError
 from microseis.networks import ARCHITECTURES, Model, load_model
 from microseis.simulate.chance import log_uniform
 from microseis.train.data import Data
-from microseis.train.layouts import Layout, Layouts, Random, any_layout, site_layouts
+from microseis.train.layouts import Layout, Layouts, Random, any_layout, site_layouts, well_layouts
 from microseis.train.locating import as_simulated, plane_of
 from microseis.train.recorded import Period, split_stage
 from microseis.train.scores import Evaluation, Tally
@@ -21,7 +20,7 @@ from microseis.train.streams import Stream, random_stream
 Progress = Callable[[float], object]  # is told the share that is done, and may raise to cancel
 
 _ROWS, _COLUMNS = 192, 1536
-_DIPS = {"any": None, "vertical": pi / 2, "horizontal": 0.0}
+_DIPS = {"vertical": pi / 2, "horizontal": 0.0}
 _MAX_DRAWS = 200
 _MAX_PIECE_S, _MAX_PIECE_VALUES = 60.0, 12_000_000
 
@@ -55,7 +54,9 @@ def describe_simulation(settings: EvaluateSettings, data: Data) -> str:
 def tally_simulation(
     model: Model, settings: EvaluateSettings, data: Data, stream: Stream, progress: Progress = float
 ) -> Tally:
-    layouts: Layouts = partial(any_layout, dip=_DIPS[settings.well])
+    layouts: Layouts = any_layout
+    if settings.well != "any":
+        layouts = well_layouts(_DIPS[settings.well], data.conditioning)
     if data.site:
         layouts = site_layouts(data.site, data.conditioning)
     tally, plane = Tally(), plane_of(model.network)

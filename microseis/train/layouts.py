@@ -33,11 +33,25 @@ class Layout:
 Layouts = Callable[[Random, int], Layout]  # draws a layout with at most so many rows
 
 
-def any_layout(random: Random, rows: int, dip: float | None = None) -> Layout:
-    """A stretch of a vertical, horizontal or curving well. `dip` is in radians from level."""
+def any_layout(random: Random, rows: int) -> Layout:
+    """A stretch of a vertical, horizontal or curving well, sampled in any way."""
     if random.random() < 0.08:
         rows = int(log_uniform(random, min(12, rows), rows + 1))
-    recorder = _any_recorder(random, rows, dip)
+    return _around(random, _any_recorder(random, rows))
+
+
+def well_layouts(dip: float, conditioning: ConditioningSettings) -> Layouts:
+    """Straight wells that dip by so many radians, on the working grid of these settings."""
+    step_m = (conditioning.spacing_m or 1.0) * np.array([np.cos(dip), 0, np.sin(dip)])
+
+    def draw(random: Random, rows: int) -> Layout:
+        return _around(random, _conditioned(np.outer(np.arange(rows), step_m), None, conditioning))
+
+    return draw
+
+
+def _around(random: Random, recorder: Recorder) -> Layout:
+    rows = recorder.channels
     cloud_m = _cloud_m(random, recorder, _RANGE_M)
     rock = _any_rock(random, cloud_m, recorder)
     is_steep = np.ptp(recorder.positions_m[:, 2]) > 0.5 * recorder.along_m[-1]
@@ -81,11 +95,17 @@ def _fiber_recorder(fiber: Fiber, conditioning: ConditioningSettings) -> Recorde
         raise InputError(f"{fiber.name}: its channel positions span too little to simulate")
     row_m = np.arange(0, along_m[-1], channel_m * max(round(conditioning.spacing_m / channel_m), 1))
     positions_m = np.stack([np.interp(row_m, along_m, axis) for axis in points_m.T], axis=1)
-    band = conditioning.low_hz, conditioning.high_hz
-    return Recorder(positions_m, fiber.gauge_length_m or 10.0, SAMPLES_PER_CYCLE * band[1], *band)
+    return _conditioned(positions_m, fiber.gauge_length_m, conditioning)
 
 
-def _any_recorder(random: Random, rows: int, dip: float | None) -> Recorder:
+def _conditioned(
+    positions_m: Vectors, gauge_m: float | None, conditioning: ConditioningSettings
+) -> Recorder:
+    low_hz, high_hz = conditioning.low_hz, conditioning.high_hz
+    return Recorder(positions_m, gauge_m or 10.0, SAMPLES_PER_CYCLE * high_hz, low_hz, high_hz)
+
+
+def _any_recorder(random: Random, rows: int) -> Recorder:
     """Mostly near the default working grid, and sometimes as far from it as recordings force."""
     spacings_m = [random.uniform(3, 5.2), log_uniform(random, 2, 20), log_uniform(random, 20, 60)]
     spacing_m = random.choice(spacings_m, p=[0.75, 0.23, 0.02])
@@ -93,13 +113,9 @@ def _any_recorder(random: Random, rows: int, dip: float | None) -> Recorder:
     low_hz = 10 if random.random() < 0.8 else log_uniform(random, 4, 30)
     high_hz = rate_hz * (0.4 if random.random() < 0.8 else random.uniform(0.2, 0.4))
     gauge_m = 10 if random.random() < 0.5 else log_uniform(random, 2, 25)
-    dips = np.full(
-        rows,
-        random.choice([0, np.pi / 2, random.uniform(0, np.pi / 2)], p=[0.4, 0.45, 0.15])
-        if dip is None
-        else dip,
-    )
-    if dip is None and random.random() < 0.12:
+    dip = random.choice([0, np.pi / 2, random.uniform(0, np.pi / 2)], p=[0.4, 0.45, 0.15])
+    dips = np.full(rows, dip)
+    if random.random() < 0.12:
         from_heel_m = (random.uniform(0, 1.5 * rows) - np.arange(rows)) * spacing_m
         dips = np.clip(from_heel_m / random.uniform(150, 500), 0, np.pi / 2)
     steps_m = spacing_m * np.c_[np.cos(dips), np.zeros(rows), np.sin(dips)]

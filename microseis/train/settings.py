@@ -112,7 +112,9 @@ class EvaluateSettings(Settings):
         7.0, ge=0.1, le=1000, title="Highest SNR", description="The other end of that range."
     )
     well: Literal["any", "vertical", "horizontal"] = Field(
-        "any", title="Simulated well", description="Unless a site gives the geometry."
+        "any",
+        title="Simulated well",
+        description="Unless a site gives it. With any well, the sampling is random too.",
     )
     last_share: float = Field(
         1.0,

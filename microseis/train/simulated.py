@@ -20,7 +20,7 @@ from microseis.simulate.waves import Recorder, Wave
 from microseis.train.layouts import Layout, Random
 
 _LOST, _VISIBLE = 0.3, 0.7  # a wave's peak over the RMS before it, averaged over nearby rows
-_JUST_BEFORE = np.arange(-16, -3)
+_JUST_BEFORE, _JUST_AFTER = np.arange(-16, -3), np.arange(20)
 _VISIBLE_ROWS = 8
 _SHOWN = 50  # columns of a wave that it takes to know it
 
@@ -57,7 +57,8 @@ def simulate_scene(
     """
     recorder = layout.recorder
     background = field_noise(random, recorder, count) if noise is None else np.nan_to_num(noise)
-    level = _row_level(background - common_mode(background))
+    shaking = common_mode(background)
+    level = _row_level(background - shaking)
     typical = np.float32(np.median(level))
     coupling = _coupling(random, recorder.channels)
     signal, drawn = np.zeros_like(background), []
@@ -67,9 +68,14 @@ def simulate_scene(
         signal += samples * (random.choice([-1, 1]) * gain[:, None]).astype(np.float32)
         drawn.append(([a._replace(peak=a.peak * gain) for a in arrivals], source))
 
-    total = background + signal
-    values = total - common_mode(total) if random.random() < 0.9 else total
-    truths = [_truth(*each, signal, level, recorder.rate_hz, count) for each in drawn]
+    values, left = background + signal, signal
+    if random.random() < 0.9:
+        removed = common_mode(values)
+        values, left = values - removed, signal - (removed - shaking)
+    truths = [
+        _truth([_curve(a, signal, left, level, recorder.rate_hz) for a in arrivals], source, count)
+        for arrivals, source in drawn
+    ]
     values = _normalized(random, values, level)
     values[np.isnan(noise) if noise is not None else _dropouts(random, values.shape)] = np.nan
     return Scene(Panel(values, recorder.rate_hz, recorder.spacing_m), tuple(truths))
@@ -154,26 +160,26 @@ def _dropouts(random: Random, shape: tuple[int, ...]) -> np.ndarray:
     return missing
 
 
-def _truth(
-    arrivals: list[Arrival],
-    source: Source,
-    signal: Floats,
-    level: Floats,
-    rate_hz: float,
-    count: int,
-) -> Truth:
-    curves = tuple(_curve(arrival, signal, level, rate_hz) for arrival in arrivals)
+def _truth(curves: list[Curve], source: Source, count: int) -> Truth:
     clear = [(c.clarity > 0.99) & (c.column >= 0) & (c.column < count - 8) for c in curves]
-    is_visible = max(each.sum() for each in clear) >= min(_VISIBLE_ROWS, len(signal) // 2)
+    is_visible = max(each.sum() for each in clear) >= min(_VISIBLE_ROWS, len(clear[0]) // 2)
     first, last = curves[0].column.min(), curves[1].column.max()
-    return Truth(first, last, curves, bool(is_visible), source.position_m)
+    return Truth(first, last, tuple(curves), bool(is_visible), source.position_m)
 
 
-def _curve(arrival: Arrival, signal: Floats, level: Floats, rate_hz: float) -> Curve:
-    """A wave must stand out from the noise, and from the coda of what came before it."""
+def _curve(arrival: Arrival, signal: Floats, left: Floats, level: Floats, rate_hz: float) -> Curve:
+    """A wave must stand out from the noise, and from the coda of what came before it.
+
+    `left` is the signal without common mode, which takes a flat arrival with it.
+    """
     column = arrival.time_s * rate_hz
-    before = np.clip(column.astype(int)[:, None] + _JUST_BEFORE, 0, signal.shape[1] - 1)
-    coda = np.square(np.take_along_axis(signal, before, axis=1)).mean(axis=1)
+
+    def power(values: Floats, lags: np.ndarray) -> np.ndarray:
+        index = np.clip(column.astype(int)[:, None] + lags, 0, values.shape[1] - 1)
+        return gaussian_filter1d(np.square(np.take_along_axis(values, index, 1)).mean(axis=1), 3)
+
+    kept = np.minimum(power(left, _JUST_AFTER) / (power(signal, _JUST_AFTER) + 1e-12), 1)
     # Coda is as coherent as the wave, so stacking rows gains nothing against it.
-    snr = gaussian_filter1d(arrival.peak / np.sqrt(level**2 + 4 * coda), 3)
-    return Curve(arrival.phase, column, np.clip((snr - _LOST) / (_VISIBLE - _LOST), 0, 1))
+    snr = arrival.peak * np.sqrt(kept / (level**2 + 4 * power(left, _JUST_BEFORE)))
+    clarity = (gaussian_filter1d(snr, 3) - _LOST) / (_VISIBLE - _LOST)
+    return Curve(arrival.phase, column, clarity.clip(0, 1))

@@ -15,6 +15,7 @@ PICK_THRESHOLD = 0.3  # the paper's
 
 _CELL_M, _CELL_COLUMNS = 16.0, 2
 _NEAR = np.arange(-6, 7)  # columns around a track in which a trace's pick may lie
+_SLOWEST_M_S = 1600.0
 _MIN_PICKS = 3
 _MIN_ERROR = 0.5  # columns
 _PULSE_COLUMNS = 25
@@ -25,8 +26,10 @@ def events_of(probability: Floats, panel: Panel) -> list[Finding]:
     if panel.values.shape[1] < len(_NEAR):
         return []
     cell_rows = max(round(_CELL_M / panel.spacing_m), 1)
-    tracks = find_tracks(_maps(probability, cell_rows, panel))
-    events = independent(pair_tracks(tracks, panel.rate_hz), panel.values, panel.rate_hz)
+    found = find_tracks(_maps(probability, cell_rows, panel))
+    tracks = [track for track in found if not _is_tube_wave(track, panel)]
+    paired = pair_tracks(tracks, panel.values, panel.rate_hz, panel.spacing_m)
+    events = independent(paired, panel.values, panel.rate_hz)
     either = probability.sum(axis=0)  # a lone trace often shows an onset, but not its phase
     return [finding for each in events if (finding := _finding(each, either, cell_rows))]
 
@@ -46,6 +49,12 @@ def _pooled(values: Floats, cell_rows: int) -> Floats:
     rows, columns = values.shape
     padded = np.pad(values, ((0, -rows % cell_rows), (0, -columns % _CELL_COLUMNS)))
     return padded.reshape(len(padded) // cell_rows, cell_rows, -1, _CELL_COLUMNS).mean(axis=(1, 3))
+
+
+def _is_tube_wave(track: Track, panel: Panel) -> bool:
+    """On one trace it looks like any arrival. Only its speed along the fiber gives it away."""
+    length_m = np.ptp(track.row) * panel.spacing_m
+    return bool(np.ptp(track.column) / panel.rate_hz > length_m / _SLOWEST_M_S)
 
 
 def _finding(arrivals: Arrivals, either: Floats, cell_rows: int) -> Finding | None:

@@ -18,7 +18,8 @@ def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
     tracks = find_tracks(
         Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m)
     )
-    events = independent(pair_tracks(tracks, panel.rate_hz), panel.values, panel.rate_hz)
+    paired = pair_tracks(tracks, panel.values, panel.rate_hz, panel.spacing_m)
+    events = independent(paired, panel.values, panel.rate_hz)
     return [finding for arrivals in events if (finding := _finding(arrivals, panel))]
 
 

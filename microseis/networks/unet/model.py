@@ -22,7 +22,7 @@ _ARRIVAL_CELLS = 40  # what a short, faint arrival covers in the event map
 _UNPICKED_WEIGHT = 0.5
 _TILE_VALUES = 2_000_000  # larger tiles fall out of the cache
 _WARM_UP_STEPS = 40
-_COOL_DOWN = 0.5  # of all steps
+_COOL_DOWN = 0.7  # of all steps
 
 
 class UNetConfig(Frozen):

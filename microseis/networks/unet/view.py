@@ -1,4 +1,4 @@
-"""The rows that the network sees: about 4 m apart, whatever the working copy's are."""
+"""The rows that the network sees. They are so spaced that a slope always means one velocity."""
 
 from dataclasses import dataclass
 from math import ceil
@@ -10,9 +10,8 @@ from microseis.networks.panels import Panel
 from microseis.networks.unet.layers import CELL_COLUMNS, CELL_ROWS
 from microseis.pick.curves import Reals
 
-_SPACING_M = 4.0
-_MAX_REPEAT = 4
-_GAUGE_M = 5.0  # rows this close share most of their noise, so their mean keeps its level
+_ROW_PER_COLUMN_M_S = 2000.0  # 4 m at 500 Hz
+_MAX_REPEAT = 6
 _LINEAR_UP_TO = 2.0  # times the noise; beyond it amplitudes are compressed
 
 
@@ -25,8 +24,8 @@ class View:
 
     @classmethod
     def of(cls, panel: Panel) -> "View":
-        group = min(int(_GAUGE_M / panel.spacing_m), round(_SPACING_M / panel.spacing_m))
-        repeat = min(round(panel.spacing_m / _SPACING_M), _MAX_REPEAT)
+        wanted = _ROW_PER_COLUMN_M_S / panel.rate_hz / panel.spacing_m  # of the panel's rows
+        group, repeat = round(wanted - 0.1), min(round(1 / wanted), _MAX_REPEAT)
         return cls(max(group, 1), max(repeat, 1))
 
     def image(self, values: Floats) -> Floats:
