@@ -1,16 +1,38 @@
 """What a tile shows of an event, which decides what a network is asked to say about it."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
+from microseis.condition.fir import Floats
 from microseis.networks.network import Window
 from microseis.networks.panels import Curve, Scene, Truth
 
-_CLEAR, _FAINT = 0.99, 0.3  # clarities
+_CLEAR, _DOUBTFUL, _FAINT = 0.99, 0.5, 0.3  # clarities
 _CLEAR_ROWS = 8
 _PULSE = 12  # columns of a wave that must be inside
+_STANDS_OUT = 2.6  # a pulse's RMS over the median amplitude, which for noise alone is 1.5
 _AROUND_EVENT = 0.6  # of all crops; the others fall anywhere, on noise and coda too
 _OVERHANG = 0.1  # of a tile, past the end of a scene, as the last tile of a record is
+
+
+def with_faint_waves_excused(scene: Scene) -> Scene:
+    """Both papers learn from events that a person or STA/LTA can see.
+
+    Asked for fainter ones, a small network learns that noise is an event half of the time.
+    """
+    values = np.nan_to_num(scene.panel.values)
+    amplitudes = np.abs(values[:, ::7])
+    needed = _STANDS_OUT * np.median(amplitudes[amplitudes > 0]) if amplitudes.any() else np.inf
+
+    def judged(curve: Curve) -> Curve:
+        is_loud = _loudest_rms(values, curve) >= needed
+        return curve if is_loud else curve._replace(clarity=np.minimum(curve.clarity, _DOUBTFUL))
+
+    events = tuple(replace(e, curves=tuple(map(judged, e.curves))) for e in scene.events)
+    return replace(scene, events=events)
 
 
 def clear_rows(curve: Curve, size: Window) -> NDArray[np.intp]:
@@ -48,3 +70,12 @@ def random_first_column(scene: Scene, length: int, random: np.random.Generator) 
     apexes = [float(columns.min()) for columns in seen if len(columns)]
     apex = random.choice(apexes or [truth.first])
     return int(np.clip(apex - random.uniform(0, 0.9) * length, 0, latest))
+
+
+def _loudest_rms(values: Floats, curve: Curve) -> float:
+    """Of the pulse, over the few neighbouring rows where it is strongest."""
+    onset = np.nan_to_num(curve.column[: len(values)], nan=-_PULSE).astype(int)
+    index = onset[:, None] + np.arange(_PULSE)
+    inside = index.clip(0, values.shape[1] - 1)
+    pulse = np.take_along_axis(values, inside, axis=1) * (index == inside)
+    return float(uniform_filter1d(np.square(pulse, dtype=float).mean(1), _CLEAR_ROWS).max() ** 0.5)

@@ -5,10 +5,9 @@ from scipy.ndimage import maximum_filter1d
 
 from microseis.condition.fir import Floats
 from microseis.networks.panels import Finding, Panel
+from microseis.networks.unet.decode import findings_of
 from microseis.pick.curves import Phase, PhasePicks, Track
-from microseis.pick.pairs import Arrivals, pair_tracks
 from microseis.pick.tracks import Maps, find_tracks
-from microseis.pick.wakes import independent
 
 LABEL_SIGMA = 3.0  # columns
 PICK_THRESHOLD = 0.3  # the paper's
@@ -18,7 +17,6 @@ _NEAR = np.arange(-6, 7)  # columns around a track in which a trace's pick may l
 _SLOWEST_M_S = 1600.0
 _MIN_PICKS = 3
 _MIN_ERROR = 0.5  # columns
-_PULSE_COLUMNS = 25
 
 
 def events_of(probability: Floats, panel: Panel) -> list[Finding]:
@@ -28,10 +26,8 @@ def events_of(probability: Floats, panel: Panel) -> list[Finding]:
     cell_rows = max(round(_CELL_M / panel.spacing_m), 1)
     found = find_tracks(_maps(probability, cell_rows, panel))
     tracks = [track for track in found if not _is_tube_wave(track, panel)]
-    paired = pair_tracks(tracks, panel.values, panel.rate_hz, panel.spacing_m)
-    events = independent(paired, panel.values, panel.rate_hz)
     either = probability.sum(axis=0)  # a lone trace often shows an onset, but not its phase
-    return [finding for each in events if (finding := _finding(each, either, cell_rows))]
+    return findings_of(tracks, panel, lambda track: _picks(track, either, cell_rows))
 
 
 def _maps(probability: Floats, cell_rows: int, panel: Panel) -> Maps:
@@ -57,28 +53,15 @@ def _is_tube_wave(track: Track, panel: Panel) -> bool:
     return bool(np.ptp(track.column) / panel.rate_hz > length_m / _SLOWEST_M_S)
 
 
-def _finding(arrivals: Arrivals, either: Floats, cell_rows: int) -> Finding | None:
-    every = (_picks(track, either, cell_rows) for track in arrivals.tracks)
-    picks = tuple(each for each in every if len(each.row) >= _MIN_PICKS)
-    if not picks:
-        return None
-    earliest = min(picks, key=lambda each: each.column.min())
-    return Finding(
-        first=float(earliest.column.min()),
-        last=max(float(each.column.max()) for each in picks) + _PULSE_COLUMNS,
-        confidence=arrivals.confidence,
-        row=int(earliest.row[earliest.column.argmin()]),
-        picks=picks,
-    )
-
-
-def _picks(track: Track, either: Floats, cell_rows: int) -> PhasePicks:
+def _picks(track: Track, either: Floats, cell_rows: int) -> PhasePicks | None:
     """Each trace's own peak near the track, if it reaches the threshold."""
     rows = np.arange(len(either))
     rows = rows[np.abs(rows[:, None] - track.row).min(axis=1) <= cell_rows / 2]
     near = np.interp(rows, track.row, track.column).round().astype(int)[:, None] + _NEAR
     near = near.clip(0, either.shape[1] - 1)
     is_picked = either[rows[:, None], near].max(axis=1) >= PICK_THRESHOLD
+    if is_picked.sum() < _MIN_PICKS:
+        return None
     rows, near = rows[is_picked], near[is_picked]
     bell = either[rows[:, None], near].astype(float)
     peak = bell.max(axis=1)

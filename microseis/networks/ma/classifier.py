@@ -18,7 +18,12 @@ from microseis.networks.muon import Muon
 from microseis.networks.network import Example, Network, Window
 from microseis.networks.panels import Finding, Panel, Region, Scene
 from microseis.networks.regions import LEAST_CONFIDENCE, gather
-from microseis.networks.sightings import is_shown, may_show, random_first_column
+from microseis.networks.sightings import (
+    is_shown,
+    may_show,
+    random_first_column,
+    with_faint_waves_excused,
+)
 from microseis.networks.sliding import cut
 from microseis.networks.tiles import (
     SAMPLING,
@@ -70,7 +75,8 @@ class Classifier(Network):
         return self.dense(self.blocks(planes))[:, 0]
 
     def example(self, scene: Scene, window: Window, random: np.random.Generator) -> Example:
-        scene = thinned(flipped(scene) if random.random() < 0.5 else scene)
+        scene = with_faint_waves_excused(thinned(scene))
+        scene = flipped(scene) if random.random() < 0.5 else scene
         scene = cropped(scene, 0, random_first_column(scene, self.size.columns, random))
         has_event = any(is_shown(truth, self.size) for truth in scene.events)
         is_certain = has_event or not any(may_show(truth, self.size) for truth in scene.events)

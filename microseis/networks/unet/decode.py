@@ -1,12 +1,18 @@
 """From the network's three maps to events with picks."""
 
+from collections.abc import Callable
+from functools import partial
+
 from microseis.condition.fir import Floats
 from microseis.networks.panels import Finding, Panel
 from microseis.networks.unet.view import View, cell_columns
+from microseis.pick.curves import PhasePicks, Track
 from microseis.pick.pairs import Arrivals, pair_tracks
 from microseis.pick.refine import pick_rows
 from microseis.pick.tracks import Maps, find_tracks
 from microseis.pick.wakes import independent
+
+Pick = Callable[[Track], PhasePicks | None]
 
 _PULSE_COLUMNS = 25
 
@@ -18,13 +24,17 @@ def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
     tracks = find_tracks(
         Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m)
     )
+    return findings_of(tracks, panel, partial(pick_rows, panel.values))
+
+
+def findings_of(tracks: list[Track], panel: Panel, pick: Pick) -> list[Finding]:
     paired = pair_tracks(tracks, panel.values, panel.rate_hz, panel.spacing_m)
     events = independent(paired, panel.values, panel.rate_hz)
-    return [finding for arrivals in events if (finding := _finding(arrivals, panel))]
+    return [finding for arrivals in events if (finding := _finding(arrivals, pick))]
 
 
-def _finding(arrivals: Arrivals, panel: Panel) -> Finding | None:
-    picks = tuple(each for track in arrivals.tracks if (each := pick_rows(panel.values, track)))
+def _finding(arrivals: Arrivals, pick: Pick) -> Finding | None:
+    picks = tuple(each for track in arrivals.tracks if (each := pick(track)))
     if not picks:
         return None
     earliest = min(picks, key=lambda each: each.column.min())

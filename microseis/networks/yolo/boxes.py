@@ -14,7 +14,7 @@ from microseis.networks.yolo.anchors import decode, shared_area
 from microseis.networks.yolo.examples import BEFORE_ONSET
 
 _SAME = 0.5  # of the smaller box. Not of the union, since the edge of a tile may have cut one
-_GAP_S = 0.1
+_GAP_S = 0.25  # P and S sometimes get a box each
 
 
 def boxes_in(output: Floats, size: Window, corner: Corner, panel: Panel) -> list[Region]:

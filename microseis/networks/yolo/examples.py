@@ -8,7 +8,13 @@ from microseis.condition.fir import Floats
 from microseis.networks.augment import cropped, flipped
 from microseis.networks.network import Example, Window
 from microseis.networks.panels import Curve, Scene, Truth
-from microseis.networks.sightings import clear_rows, is_shown, may_show, random_first_column
+from microseis.networks.sightings import (
+    clear_rows,
+    is_shown,
+    may_show,
+    random_first_column,
+    with_faint_waves_excused,
+)
 from microseis.networks.sliding import cut
 from microseis.networks.tiles import WHITE, centred, grey_levels, thinned, unit_rms
 from microseis.networks.yolo.anchors import encode, slots_of
@@ -27,7 +33,7 @@ _SHUFFLED_SHARE, _LINED_SHARE = 0.1, 0.5  # of the images of noise
 
 
 def make_example(scene: Scene, size: Window, random: Random) -> Example:
-    scene = _framed(thinned(scene), size, random)
+    scene = _framed(with_faint_waves_excused(thinned(scene)), size, random)
     values = cut(scene.panel.values, 0, 0, *size)
     is_noise = not any(may_show(truth, size) for truth in scene.events)
     if is_noise and random.random() < _SHUFFLED_SHARE:

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from microseis.networks.network import Window
-from microseis.networks.panels import Curve, Panel, Region, Truth
+from microseis.networks.panels import Curve, Panel, Region, Scene, Truth
 from microseis.networks.regions import gather
-from microseis.networks.sightings import is_shown, may_show
+from microseis.networks.sightings import is_shown, may_show, with_faint_waves_excused
 from microseis.networks.tiles import grey_levels, tile_batches, tile_region, unit_rms
 
 SIZE, HOP = Window(32, 64), 48
@@ -84,3 +84,12 @@ def test_weaker_regions_neither_add_nor_remove_an_event(found, threshold):
     strong = [region for region in found if region.confidence >= threshold]
     heads = [event[0] for event in gather(found, 20) if event[0].confidence >= threshold]
     assert heads == [event[0] for event in gather(strong, 20)]
+
+
+@pytest.mark.parametrize(("rms", "shown"), [(1.2, False), (3, True)])
+def test_only_a_wave_that_stands_out_is_asked_for(rms, shown):
+    values = np.random.default_rng(0).standard_normal((32, 640), np.float32)
+    values[10:22, 20:32] *= rms
+    truth = Truth(20, 20, (Curve("S", np.full(32, 20.0), np.ones(32)),))
+    (judged,) = with_faint_waves_excused(Scene(Panel(values, 500, 4.0), (truth,))).events
+    assert (is_shown(judged, SIZE), may_show(judged, SIZE)) == (shown, True)
