@@ -40,6 +40,7 @@ _HIDDEN = 128
 _OVERLAP = 0.25  # of two windows that follow each other
 _TILES_IN_SCENE = 4  # along time, so that each use of a scene is another crop
 _GAP_S = 0.3
+_SURE_SHARE = 0.8  # of an event's confidence. A window with less may be the noise before it
 
 
 class ClassifierConfig(Frozen):
@@ -108,8 +109,9 @@ class Classifier(Network):
 
 
 def _finding(panel: Panel, windows: list[Region]) -> Finding:
-    last = max(window.last for window in windows)
-    return Finding(onset_in(panel.values, min(windows)), last, windows[0].confidence)
+    confidence = windows[0].confidence
+    sure = [window for window in windows if window.confidence >= _SURE_SHARE * confidence]
+    return Finding(onset_in(panel.values, min(sure)), max(w.last for w in sure), confidence)
 
 
 def _images(tiles: Floats, rate_hz: float) -> Floats:
