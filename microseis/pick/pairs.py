@@ -1,15 +1,19 @@
 """Decides which S belongs to which P. Along the fiber their times fall on one Wadati line."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import combinations
 from math import log
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from microseis.condition.fir import Floats
-from microseis.pick.curves import Reals, Track
+from microseis.pick.curves import Track
 from microseis.pick.windows import AFTER, BEFORE, power_along
+
+Pair = tuple[Track, Track]
+Odds = Callable[[Track, Track], float]
 
 MAX_LAG_S = 2.0  # of S behind P: about 15 km
 _VP_VS, _VP_VS_SPREAD = 1.75, 0.25  # apparent, so its logarithm varies more than any rock's
@@ -22,7 +26,11 @@ _USUAL_LAG_S = 1.0
 _FEW_ROWS_COST, _UNSHARED_COST, _TOO_FAR_COST = 6.0, 4.5, 4.0
 _CLEAR_APEX_S, _SLOWEST_S_M_S = 0.03, 1600.0
 _MISLABELLED = 0.005  # the least chance that the network has the phases wrong
-_LIKE = 0.1  # a track that is this much P, or this much S, is tried as one from the start
+_SLACK, _ALIKE = 1.5, 0.7  # in log odds, and as a share of the mass
+_MAX_JUMP = 5.0  # in power
+_CYCLE, _VAGUE_RATIO = 16.0, 0.5  # columns, and the error at which a ratio is no evidence
+_SCRAP = 3.0  # times shorter
+SAME_MOVEOUT = 1.12  # events from one place differ by less, and split S waves by more
 
 
 class Line(NamedTuple):
@@ -62,25 +70,27 @@ def pair_tracks(
 ) -> list[Arrivals]:
     """A clear S lends its weight to a faint P that fits it, which alone would not be an event.
 
-    Weights multiply, so two long, loud arrivals pair before either does with a scrap of coda. The
-    cost of a lag is convex, so a swarm's P and S pair up in their order.
+    Weights multiply, so two long, loud arrivals pair before either does with a scrap of coda.
     """
     weight = {t: _weight(t, values) for t in tracks}
     longest_s = {track: _longest_lag_s(track, rate_hz, spacing_m) for track in tracks}
 
-    def gain(p: Track, s: Track) -> float:
-        return max(_log_odds(p, s, rate_hz, longest_s[s]), 0) * weight[p] * weight[s]
+    def odds(p: Track, s: Track) -> float:
+        return max(_log_odds(p, s, rate_hz, longest_s[s]), 0)
 
-    pairs = []
-    # A lone plane wave could be either phase, so what is left over is tried whatever it seems.
-    for like in (_LIKE, 0.0):
-        p = [track for track in tracks if track.p_share >= like]
-        s = [track for track in tracks if 1 - track.p_share >= like]
-        pairs += _assigned(p, s, np.reshape([gain(a, b) for a in p for b in s], (len(p), len(s))))
-        paired = {track for pair in pairs for track in pair}
-        tracks = [track for track in tracks if track not in paired]
-    both = [(replace(early, p_share=1), replace(late, p_share=0)) for early, late in pairs]
-    return [*map(Arrivals, both), *(Arrivals((track,)) for track in tracks)]
+    # A lone plane wave could be either phase, so every track is tried in both roles.
+    options = [(p, s, gain) for p in tracks for s in tracks if (gain := odds(p, s))]
+    options.sort(key=lambda option: -option[2] * weight[option[0]] * weight[option[1]])
+    pairs, lone = [], dict.fromkeys(tracks)
+    for p, s, gain in options:
+        if p in lone and s in lone:
+            # Of several S from one place that would serve as well, the first is this P's own.
+            rivals = (t for t in lone if t.first < s.first and odds(p, t) > max(gain - _SLACK, 0))
+            own = min([s, *(t for t in rivals if _is_alike(t, s))], key=lambda t: t.first)
+            pairs.append((p, own))
+            del lone[p], lone[own]
+    both = [(replace(p, p_share=1), replace(s, p_share=0)) for p, s in _uncrossed(pairs, odds)]
+    return [*map(Arrivals, both), *(Arrivals((track,)) for track in lone)]
 
 
 def fit_line(early: Track, late: Track, expected: float) -> Line | None:
@@ -104,38 +114,51 @@ def fit_line(early: Track, late: Track, expected: float) -> Line | None:
 def _weight(track: Track, values: Floats) -> float:
     """More for a long arrival, and for one that is far louder than what came just before it."""
     before, after = (power_along(values, track, lags) + 0.3 for lags in (BEFORE, AFTER))
-    return float(track.probability.sum() * np.sqrt(after / before))
+    return float(track.probability.sum() * min(after / before, _MAX_JUMP))
 
 
 def _longest_lag_s(s: Track, rate_hz: float, spacing_m: float) -> float:
     """An S that curves sharply on both sides of its apex comes from nearby."""
     apex, ends = s.column.argmin(), [0, -1]
     rise_s = (s.column[ends] - s.column[apex]) / rate_hz
-    if rise_s.min() < _CLEAR_APEX_S:
+    if rise_s.min() < max(_CLEAR_APEX_S, rise_s.max() / 3):  # layers can bend one side alone
         return MAX_LAG_S
     crossing_s = np.abs(s.row[ends] - s.row[apex]) * spacing_m / _SLOWEST_S_M_S
     travel_s = np.max((crossing_s**2 - rise_s**2) / (2 * rise_s))  # to the apex of a hyperbola
     return float(np.clip(travel_s / 2, 0.1, MAX_LAG_S))
 
 
-def _assigned(p: list[Track], s: list[Track], gain: Reals) -> list[tuple[Track, Track]]:
-    """The pairs of the greatest total gain, with no track in two."""
-    while True:
-        chosen = [at for at in zip(*linear_sum_assignment(-gain), strict=True) if gain[at] > 0]
-        as_p, as_s = {p[at[0]]: at for at in chosen}, {s[at[1]]: at for at in chosen}
-        twice = [(as_p[track], as_s[track]) for track in as_p if track in as_s]
-        if not twice:
-            return [(p[i], s[j]) for i, j in chosen]
-        for first, second in twice:  # it keeps the role in which it gains more
-            gain[np.s_[:, second[1]] if gain[first] >= gain[second] else first[0]] = 0
+def _uncrossed(pairs: list[Pair], odds: Odds) -> list[Pair]:
+    """A swarm's events look alike, and then their S come in the order of their P."""
+    pairs = sorted(pairs, key=lambda pair: pair[0].first)
+    for i, j in combinations(range(len(pairs)), 2):
+        (p1, s1), (p2, s2) = pairs[i], pairs[j]
+        if s2.first < s1.first and odds(p1, s2) and odds(p2, s1):
+            gained = odds(p1, s2) + odds(p2, s1) - odds(p1, s1) - odds(p2, s2)
+            if gained > -_SLACK and _is_alike(s2, s1):
+                pairs[i], pairs[j] = (p1, s2), (p2, s1)
+    return pairs
+
+
+def _is_alike(early: Track, late: Track) -> bool:
+    return early.mass.sum() >= _ALIKE * late.mass.sum() and same_moveout(early, late)
+
+
+def same_moveout(a: Track, b: Track) -> bool:
+    line = fit_line(a, b, expected=1)
+    return line is not None and abs(line.ratio - 1) < SAME_MOVEOUT - 1 and line.misfit < 1
 
 
 def _log_odds(p: Track, s: Track, rate_hz: float, longest_lag_s: float) -> float:
     if p is s or not (p.first < s.last and s.first - p.last < MAX_LAG_S * rate_hz):
         return -np.inf
+    if _is_overruled_by_a_scrap(p, s):
+        return -np.inf
     lag, cost = float(np.median(s.column - np.interp(s.row, p.row, p.column))), _UNSHARED_COST
     if line := fit_line(p, s, _VP_VS):
         lag, cost = line.lag, _cost(line, s)
+    if (line is None or line.ratio_error > _VAGUE_RATIO) and lag < _CYCLE:
+        return -np.inf  # two pieces of one wave, a cycle apart
     if not 0 < lag < MAX_LAG_S * rate_hz:
         return -np.inf
     cost += _TOO_FAR_COST * ((s.first - p.first) / rate_hz > longest_lag_s)
@@ -151,3 +174,9 @@ def _cost(line: Line, s: Track) -> float:
         return np.inf
     oddness = log(line.ratio / _VP_VS) ** 2 / (_VP_VS_SPREAD**2 + line.ratio_error**2) / 2
     return oddness + 2 * log(1 + line.misfit**2) + _FEW_ROWS_COST / line.rows**0.5
+
+
+def _is_overruled_by_a_scrap(p: Track, s: Track) -> bool:
+    """A few rows of coda can fit any line, so they may not change a long arrival's phase."""
+    longer = p.probability.sum() / s.probability.sum()
+    return (p.phase == "S" and longer > _SCRAP) or (s.phase == "P" and longer < 1 / _SCRAP)

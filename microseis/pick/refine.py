@@ -1,7 +1,9 @@
 """From a track to a pick on every row, timed to a fraction of a sample by its waveform."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
 
 from microseis.condition.fir import Floats
 from microseis.pick.curves import PhasePicks, Reals, Track
@@ -9,21 +11,32 @@ from microseis.pick.windows import Rows, windows_along
 
 _LAGS = np.arange(-4, 17)  # columns around an onset that are matched
 _TAPER = np.minimum(np.linspace(3, 0.1, len(_LAGS)), 1)
-_ROUNDS = 4
+_SEARCH, _ROUNDS = 4, 4  # columns each way, and refinements after that
+_STRETCH_VALUES = 15  # about how many independent values a few rows of windows hold
 _SMOOTH_ROWS, _TRACK_ROWS = 2.0, 4.0
 _MAX_SHIFT = 0.7  # columns in one round: beyond it a wave is not linear in its shift
 _VISIBLE, _VISIBLE_SHARE = 0.4, 0.6  # a probability, or for a faint arrival a share of its best
 _MIN_ROWS = 3
+_OVERLAP = 14  # columns
 
 
-def pick_rows(values: Floats, track: Track) -> PhasePicks | None:
-    """The network sets the arrival's time as a whole, and matching its waveform sets its shape."""
+def pick_rows(values: Floats, track: Track, others: Sequence[Track] = ()) -> PhasePicks | None:
+    """The network sets the arrival's time as a whole, and matching its waveform sets its shape.
+
+    Where one of the `others` overlaps that waveform, the network's time stands.
+    """
     rows, probability = _visible_rows(values, track)
     if len(rows) < _MIN_ROWS:
         return None
     doubt = np.interp(rows, track.row, track.doubt)
     rough = _smoothed(rows, _extended(track, rows), 1 / doubt**2, _TRACK_ROWS)
-    column = align(values, rows, rough, doubt)
+    is_alone = np.ones(len(rows), bool)
+    for other in others:
+        if other.column is not track.column and other.mass.mean() > track.mass.mean() / 2:
+            is_alone &= ~(np.abs(other.at(rows.astype(float)) - rough) < _OVERLAP)
+    column = rough.copy()
+    if is_alone.sum() >= _MIN_ROWS:
+        column[is_alone] = align(values, rows[is_alone], rough[is_alone], doubt[is_alone])
     is_inside = (column >= 0) & (column <= values.shape[1] - 1)
     if is_inside.sum() < _MIN_ROWS:
         return None
@@ -37,7 +50,7 @@ def align(values: Floats, rows: Rows, rough: Reals, doubt: Reals) -> Reals:
 
     A row that matches poorly stays near `rough`, whose standard deviation is `doubt`.
     """
-    column = rough
+    column = _searched(values, rows, rough, doubt)
     for _ in range(_ROUNDS):
         shift, weight = _shifts(windows_along(values, rows, column, _LAGS) * _TAPER)
         prior = 1 / (doubt**2 + 1) / _TRACK_ROWS
@@ -47,10 +60,28 @@ def align(values: Floats, rows: Rows, rough: Reals, doubt: Reals) -> Reals:
     return column
 
 
+def _searched(values: Floats, rows: Rows, rough: Reals, doubt: Reals) -> Reals:
+    """Finds the right cycle, for stretches where the network is off by more than a sample."""
+    shifts = np.arange(-_SEARCH, _SEARCH + 1)
+    wide = windows_along(
+        values, rows, rough, np.arange(_LAGS[0] - _SEARCH, _LAGS[-1] + _SEARCH + 1)
+    )
+    wide /= np.linalg.norm(wide, axis=1, keepdims=True) + 1e-9
+    moved = np.lib.stride_tricks.sliding_window_view(wide, len(_LAGS), axis=1) * _TAPER
+    match = np.square(moved @ _common_waveform(moved[:, _SEARCH] / doubt[:, None]))
+    evidence = _STRETCH_VALUES * gaussian_filter1d(match, _TRACK_ROWS, axis=0)
+    best = np.argmax(evidence - (shifts / doubt[:, None]) ** 2 / 2, axis=1)
+    return rough + median_filter(shifts[best], 9, mode="nearest")
+
+
+def _common_waveform(windows: Reals) -> Reals:
+    return np.linalg.eigh(windows.T @ windows)[1][:, -1]
+
+
 def _shifts(windows: Reals) -> tuple[Reals, Reals]:
     """Each row's delay behind the common waveform, and the inverse of that delay's variance."""
     levelled = windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9)
-    waveform = np.linalg.eigh(levelled.T @ levelled)[1][:, -1]
+    waveform = _common_waveform(levelled)
     slope = np.fft.irfft(2j * np.pi * np.fft.rfftfreq(64) * np.fft.rfft(waveform, 64))[
         : len(waveform)
     ]

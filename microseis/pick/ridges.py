@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import convolve1d
+from scipy.ndimage import convolve1d, maximum_filter1d
 
 from microseis.condition.fir import Floats
 
 Cell = tuple[int, int]
 
-_MIN_HEIGHT = 0.03
+_MIN_HEIGHT, _SHARP = 0.03, 0.6
 _NEARBY = np.array([1, 2, 3, 2, 1], np.float32) / 6
 _WANDER, _MAX_GAP, _LOOK_BACK, _MIN_CELLS = 2.0, 2, 4, 3  # cells
 _BEND = 0.12  # of the steepest slope, in one row
@@ -39,9 +39,11 @@ class _Peaks:
     """Each row's local maxima, which one ridge at most may take."""
 
     def __init__(self, p: Floats, s: Floats, max_slope: float) -> None:
-        height = convolve1d(p + s, _NEARBY, mode="constant")
-        padded = np.pad(height, ((0, 0), (1, 1)))
-        is_peak = (height >= _MIN_HEIGHT) & (height > padded[:, :-2]) & (height >= padded[:, 2:])
+        near_p, near_s = (convolve1d(each, _NEARBY, mode="constant") for each in (p, s))
+        height = near_p + near_s
+        # A sharp P and a sharp S a few cells apart make one peak in their sum.
+        sharp = _is_peak(near_p, _SHARP) | _is_peak(near_s, _SHARP)
+        is_peak = sharp | (_is_peak(height, _MIN_HEIGHT) & ~maximum_filter1d(sharp, 5))
         self.height, self.p, self.s, self.max_slope = height, p, s, max_slope
         self.free = [np.flatnonzero(row).tolist() for row in is_peak]
         self.by_height = np.argwhere(is_peak)[np.argsort(-height[is_peak], kind="stable")].tolist()
@@ -71,3 +73,8 @@ class _Peaks:
     def _p_share(self, cells: list[Cell]) -> float:
         p, s = (sum(each.item(cell) for cell in cells) for each in (self.p, self.s))
         return p / (p + s + 1e-9)
+
+
+def _is_peak(height: Floats, least: float) -> NDArray[np.bool_]:
+    padded = np.pad(height, ((0, 0), (1, 1)))
+    return (height >= least) & (height > padded[:, :-2]) & (height >= padded[:, 2:])

@@ -15,7 +15,7 @@ _SCORED_CELLS = 8
 _FAINT, _CLEAR = 0.1, 0.35  # of a ridge's greatest mass: where it ends, and where it starts to fade
 _SHOULDER, _SHOULDER_SHARE = 16.0, 0.25  # columns, and of the main ridge's mass
 _SLOWEST_M_S = 900.0
-_MAX_BRIDGE_M = 600.0
+_MAX_OVERLAP_M, _MAX_BRIDGE_M = 70.0, 600.0
 _MAX_PHASE_CHANGE = 0.6
 
 
@@ -48,7 +48,7 @@ def _track(maps: Maps, cells: NDArray[np.int64]) -> Track:
     rows, columns = cells[:, :1], np.clip(cells[:, 1:] + _SPAN, 0, len(maps.column) - 1)
     p, s = maps.onset["P"][rows, columns], maps.onset["S"][rows, columns]
     mass, p_share = (p + s).sum(axis=1), float(p.sum() / (p + s).sum())
-    own, at = p_share * p + (1 - p_share) * s, maps.column[columns]
+    own, at = p_share**3 * p + (1 - p_share) ** 3 * s + 1e-9, maps.column[columns]
     middle = np.average(at, axis=1, weights=own**2)  # squared, so that a ridge's tails count little
     width = np.sqrt(np.average((at - middle[:, None]) ** 2, axis=1, weights=own))
     # The event map cannot tell a fading ridge from a strong one close behind it, but the mass can.
@@ -81,7 +81,7 @@ def _is_shoulder(track: Track, main: Track) -> bool:
 
 
 def _joined(tracks: list[Track], spacing_m: float) -> list[Track]:
-    """A node of the radiation pattern, or a dead stretch, cuts an arrival in two."""
+    """A node of the radiation pattern, a dead stretch or a skipped cycle cuts an arrival in two."""
     options = [(m, a, b) for a in tracks for b in tracks if (m := _miss(a, b, spacing_m)) <= 1]
     following: dict[Track, Track] = {}
     for _, low, high in sorted(
@@ -99,12 +99,16 @@ def _joined(tracks: list[Track], spacing_m: float) -> list[Track]:
 def _miss(low: Track, high: Track, spacing_m: float) -> float:
     """How far `high` starts from where `low` would have gone on to. Up to 1 is near enough."""
     gap, change = high.row[0] - low.row[-1], abs(low.p_share - high.p_share)
-    if not 0 < gap * spacing_m <= _MAX_BRIDGE_M or change > _MAX_PHASE_CHANGE:
+    goes_on = high.row[0] > low.row[0] and high.row[-1] > low.row[-1]
+    if (
+        not (goes_on and -_MAX_OVERLAP_M < gap * spacing_m <= _MAX_BRIDGE_M)
+        or change > _MAX_PHASE_CHANGE
+    ):
         return np.inf
     ends = (low, slice(-_SCORED_CELLS, None)), (high, slice(_SCORED_CELLS))
     leaving, entering = (_slope(track.row[end], track.column[end]) for track, end in ends)
     surprise = abs(high.column[0] - low.column[-1] - gap * (leaving + entering) / 2)
-    return float(surprise / (_SHOULDER + gap * (abs(leaving) + abs(entering)) / 4))
+    return float(surprise / (_SHOULDER + abs(gap) * (abs(leaving) + abs(entering)) / 4))
 
 
 def _slope(row: Reals, column: Reals) -> float:
@@ -114,7 +118,10 @@ def _slope(row: Reals, column: Reals) -> float:
 def _concatenated(low: Track, high: Track) -> Track:
     names = "row", "column", "width", "probability", "mass"
     return Track(
-        **{name: np.r_[getattr(low, name), getattr(high, name)] for name in names},
+        **{
+            name: np.r_[getattr(low, name), getattr(high, name)[high.row > low.row[-1]]]
+            for name in names
+        },
         score=max(low.score, high.score),
         p_share=np.average([low.p_share, high.p_share], weights=[low.mass.sum(), high.mass.sum()]),
     )

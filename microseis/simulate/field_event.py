@@ -62,15 +62,10 @@ def with_ringing(random: np.random.Generator, wavelet: Wavelet) -> Ringing:
     return Ringing(wavelet, delay_s, strength)
 
 
-def field_event(
-    random: np.random.Generator,
-    recorder: Recorder,
-    ground: Ground,
-    source: Source,
-    waves: dict[Mode, Wave],
-    count: int,
-) -> tuple[Floats, tuple[Arrival, Arrival]]:
-    """`count` samples from time 0 of the direct `waves` and all that they set off, and P and S."""
+def plain_event(
+    recorder: Recorder, waves: dict[Mode, Wave], count: int
+) -> tuple[Floats, tuple[Arrival, Arrival], Mode]:
+    """`count` samples from time 0 of the direct waves alone, P and S, and which S that is."""
     samples = np.zeros((recorder.channels, count), np.float32)
     peaks = {mode: add_wave(samples, 0, recorder, wave) for mode, wave in waves.items()}
     shear = _picked_shear(waves, peaks)
@@ -80,7 +75,19 @@ def field_event(
         shear_peak = add_wave(samples[:, :0].copy(), 0, recorder, both)
     p = Arrival("P", waves["P"].arrival_s, peaks["P"])
     s = Arrival("S", waves[shear].arrival_s, shear_peak)
+    return samples, (p, s), shear
 
+
+def field_event(
+    random: np.random.Generator,
+    recorder: Recorder,
+    ground: Ground,
+    source: Source,
+    waves: dict[Mode, Wave],
+    count: int,
+) -> tuple[Floats, tuple[Arrival, Arrival]]:
+    """`count` samples from time 0 of the direct `waves` and all that they set off, and P and S."""
+    samples, (p, s), shear = plain_event(recorder, waves, count)
     if random.random() < 0.6:
         for wave in _conversions(random, recorder, ground.rock, waves["P"], waves[shear]):
             add_wave(samples, 0, recorder, wave)

@@ -11,6 +11,7 @@ from microseis.simulate.chance import log_uniform
 from microseis.train.data import Data
 from microseis.train.layouts import Layout, Layouts, Random, any_layout, site_layouts, well_layouts
 from microseis.train.locating import as_simulated, plane_of
+from microseis.train.plain import plain_scene
 from microseis.train.recorded import Period, split_stage
 from microseis.train.scores import Evaluation, Tally
 from microseis.train.settings import EvaluateSettings
@@ -43,10 +44,11 @@ def evaluate(
 
 
 def describe_simulation(settings: EvaluateSettings, data: Data) -> str:
+    kind = "plain simulated" if settings.plain else "simulated"
     wells = "wells" if settings.well == "any" else f"{settings.well} wells"
     where = f"the geometry of {data.site.name}" if data.site else f"random {wells}"
     return (
-        f"{settings.scenes} simulated scenes in {where}, half with an event at an SNR of "
+        f"{settings.scenes} {kind} scenes in {where}, half with an event at an SNR of "
         f"{settings.min_snr:g} to {settings.max_snr:g}."
     )
 
@@ -69,6 +71,8 @@ def tally_simulation(
         events = {} if index % 2 else {column: snr}
         if plane:
             scene = plane.scene(random, _COLUMNS, events)
+        elif settings.plain:
+            scene = plain_scene(random, _accepted_layout(model, layouts, random), _COLUMNS, events)
         else:
             layout = _accepted_layout(model, layouts, random)
             scene = simulate_scene(random, layout, _COLUMNS, events, whole=True)

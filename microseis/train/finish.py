@@ -47,7 +47,7 @@ def finish_training(
 def choose_threshold(tally: Tally) -> float:
     """The lowest that is rarely wrong, or else the best balance. A little data never lowers it."""
     curve = [tally.rates(threshold) for threshold in THRESHOLDS if threshold >= _NEUTRAL]
-    return next(filter(_is_rarely_wrong, curve), max(curve, key=_f1)).threshold
+    return next(filter(_is_rarely_wrong, curve), max(curve, key=_balance)).threshold
 
 
 def _is_rarely_wrong(rates: Rates) -> bool:
@@ -55,8 +55,9 @@ def _is_rarely_wrong(rates: Rates) -> bool:
     return is_quiet and (rates.precision or 0) >= _MIN_PRECISION and (rates.recall or 0) >= 0.5
 
 
-def _f1(rates: Rates) -> float:
-    return 2 / (1 / rates.precision + 1 / rates.recall) if rates.precision and rates.recall else 0
+def _balance(rates: Rates) -> float:
+    """The F-score in which a false event costs four times as much as a missed one."""
+    return 5 / (4 / rates.precision + 1 / rates.recall) if rates.precision and rates.recall else 0
 
 
 def _best_model(

@@ -116,6 +116,11 @@ class EvaluateSettings(Settings):
         title="Simulated well",
         description="Unless a site gives it. With any well, the sampling is random too.",
     )
+    plain: bool = Field(
+        False,
+        title="Plain scenes",
+        description="As the papers simulate: direct waves from within 500 m, in steady noise.",
+    )
     last_share: float = Field(
         1.0,
         ge=0.05,

@@ -24,7 +24,7 @@ def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
     tracks = find_tracks(
         Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m)
     )
-    return findings_of(tracks, panel, partial(pick_rows, panel.values))
+    return findings_of(tracks, panel, partial(pick_rows, panel.values, others=tracks))
 
 
 def findings_of(tracks: list[Track], panel: Panel, pick: Pick) -> list[Finding]:
