@@ -16,7 +16,7 @@ from microseis.simulate.wavelets import Spectrum
 ENDS = np.array([[-0.5], [0.5]])  # of a gauge, in gauge lengths from its channel
 _PULSE_S, _LEAD_SHARE = 0.5, 0.125  # a pulse's length, and how much of it precedes the arrival
 _OVERSAMPLING = 8
-_NEGLIGIBLE = 1e-3  # of a pulse's peak
+_NEGLIGIBLE = 2e-4  # of a pulse's peak
 
 
 @dataclass(frozen=True, eq=False)

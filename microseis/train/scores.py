@@ -123,7 +123,7 @@ class Tally:
 
     def _add_noise(self, scene: Scene, false: list[Finding], owned: range) -> None:
         rate_hz, column = scene.panel.rate_hz, np.arange(owned.start, owned.stop)
-        is_noise = np.isfinite(scene.panel.values[:, owned.start : owned.stop]).any(axis=0)
+        is_noise = np.isfinite(scene.panel.values[:, owned.start : owned.stop]).sum(axis=0) > 0
         for truth in scene.events:
             start, end = truth.first - _TOLERANCE_S * rate_hz, truth.last + _CODA_S * rate_hz
             is_noise &= (column < start) | (column > end)

@@ -29,7 +29,7 @@ def test_three_fibers_give_one_catalog_despite_bad_files(tmp_path):
     assert "H2: a gap of 0.8 s" in result.stderr
     events = rows(tmp_path / "out" / "events.csv")
     times_ns = np.array([event["time"][:-1] for event in events], "datetime64[ns]").astype(int)
-    assert (times_ns - stage.sources.time_ns) / 1e9 == pytest.approx([0.06] * 4, abs=0.06)
+    assert (times_ns - stage.sources.time_ns) / 1e9 == pytest.approx([0] * 4, abs=0.01)
 
 
 def test_a_bare_array_needs_its_sampling_and_obeys_settings(tmp_path):
