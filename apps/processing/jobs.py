@@ -93,7 +93,9 @@ def _plan(job: Job, _: Payload) -> None:
     for left_out in stage.recordings.exclude(status=RecordingStatus.READY):
         log.warning(job, f"Left out {left_out.name}: {left_out.error or 'it was not read'}")
     run.inputs = snapshot_of(stage.site, stage, run.velocity_model)
-    sources = restore(run.inputs).sources.values()
+    inputs = restore(run.inputs)
+    pipeline.check_rock(inputs.site, settings, _weights(run))
+    sources = inputs.sources.values()
     if not sources:
         raise InputError("none of the stage's files is usable. Its list of files says why.")
     for source in sources:

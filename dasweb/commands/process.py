@@ -20,6 +20,7 @@ from microseis.pipeline import (
     ProcessSettings,
     Solution,
     Solver,
+    check_rock,
     event_table,
     join_detections,
     plan_chunks,
@@ -68,6 +69,7 @@ def command(
     chosen = [*changes, f"detector={detector}"] if detector else changes
     settings = changed_settings(ProcessSettings, chosen)
     geometry = read_site(site) if site else Site("")
+    check_rock(geometry, settings, model)
     records = read_records(paths, geometry.fibers, parse_hints(stated))
     out.mkdir(parents=True, exist_ok=True)
     detections = sorted(_detect(records, settings, model), key=lambda d: (d.time_ns, d.fiber))

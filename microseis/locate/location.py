@@ -50,6 +50,7 @@ class Location(BaseModel):
     # These predict the arrivals. On a ring or a mirror pair the source is one of many: hide it.
     trial_source_m: Vector
     time_factors: tuple[float, float]  # on the model's P and S travel times
+    head_waves: bool = True  # False if the picks were taken as direct waves
 
     @property
     def shape(self) -> Literal["point", "mirror", "ring"]:

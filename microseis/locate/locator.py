@@ -1,6 +1,7 @@
 """Locates the events of one site."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +34,9 @@ from microseis.traveltime import blocked, cached_table, is_isotropic, travel_tim
 MAX_LAYERS = 80
 _RANGE_CHANNELS = 200  # of each fiber: enough to find how the range varies over the posterior
 _INDEPENDENT_PICKS = 10  # about how many an event's correlated picks are worth
+_LEAD_PICKS = 9
+_LONGEST_LEAD_S = 0.05  # a few periods: beyond it, head and direct wave are separate arrivals
+_COMPARABLE_MISFIT = 2.0
 
 
 class _Timing(NamedTuple):
@@ -59,11 +63,18 @@ class Locator:
         self._sensors = sensors_of(site.fibers, geophones, s_wave)
         self._fibers = [fiber.name for fiber in site.fibers if fiber.name in self._sensors]
         self._lacks_shear = model is not None and not (model.vs_m_s > 0).all()
-        self._setup = self._prepare(model, cache_folder) if model and self._sensors else None
+        self._model, self._cache_folder = model if self._sensors else None, cache_folder
+        self._setup = self._prepare(self.settings)
 
-    def _prepare(self, model: VelocityModel, folder: Path | None) -> Setup:
-        settings, sensors = self.settings, self._sensors.values()
-        model = blocked(with_shear(model, settings.vp_vs), MAX_LAYERS)
+    @cached_property
+    def _direct_setup(self) -> Setup | None:
+        return self._prepare(self.settings.model_copy(update={"head_waves": False}))
+
+    def _prepare(self, settings: LocateSettings) -> Setup | None:
+        if self._model is None:
+            return None
+        sensors, folder = self._sensors.values(), self._cache_folder
+        model = blocked(with_shear(self._model, settings.vp_vs), MAX_LAYERS)
         receivers_m = np.vstack([sensor.position_m for sensor in sensors])
         waves = WAVES[: max(sensor.shear.max() for sensor in sensors) + 1]
         reach_m = settings.max_range_m + float(np.linalg.norm(np.ptp(receivers_m, axis=0)))
@@ -85,11 +96,46 @@ class Locator:
             return Unlocated("the site has no velocity model")
         if (count := len(gathered.arrivals)) < self.settings.min_picks:
             return Unlocated(f"too few picks: {count}, and {self.settings.min_picks} are needed")
+        found = self._solve(self._setup, gathered)
+        if self._may_rest_on_head_waves(self._setup, gathered.arrivals, found):
+            return self._prefer_direct(gathered, found)
+        return found
+
+    def _solve(self, setup: Setup, gathered: Gathered) -> Location | Unlocated:
         bins = Bins.of(gathered.arrivals)
-        rough = search_labels(self._setup, gathered.arrivals, bins)
-        fit = fit_source(self._setup, rough, bins)
-        timing = _fit_timing(self._setup, rough.arrivals, fit.source_m, fit.used.repeat(bins.count))
+        rough = search_labels(setup, gathered.arrivals, bins)
+        fit = fit_source(setup, rough, bins)
+        timing = _fit_timing(setup, rough.arrivals, fit.source_m, fit.used.repeat(bins.count))
         return self._why_unfit(timing) or self._conclude(gathered, rough.arrivals, fit, timing)
+
+    def _may_rest_on_head_waves(
+        self, setup: Setup, arrivals: Arrivals, found: Location | Unlocated
+    ) -> bool:
+        if not self.settings.head_waves or len(setup.model.depth_m) == 1:
+            return False
+        if isinstance(found, Unlocated):
+            return True
+        some = arrivals.take(np.linspace(0, len(arrivals) - 1, _LEAD_PICKS).astype(int))
+        source_m = np.array(found.trial_source_m)
+        lead_s = some.traced(setup.model, source_m, False) - setup.times(source_m, some)
+        return bool(lead_s.max() > _LONGEST_LEAD_S)
+
+    def _prefer_direct(
+        self, gathered: Gathered, found: Location | Unlocated
+    ) -> Location | Unlocated:
+        """A shallow source's head waves rise along a fiber just as a deep source's direct waves do.
+
+        But a head wave far ahead of the direct wave is a faint precursor, and a picker would have
+        taken the strong wave behind it. So where direct waves also fit, they are believed.
+        """
+        assert self._direct_setup
+        direct = self._solve(self._direct_setup, gathered)
+        if isinstance(direct, Unlocated):
+            return found
+        if isinstance(found, Location) and direct.rms_s > _COMPARABLE_MISFIT * found.rms_s:
+            return found
+        note = "The picks are taken as direct waves. As head waves they would allow another source."
+        return direct.model_copy(update={"head_waves": False, "notes": (*direct.notes, note)})
 
     def _why_unfit(self, timing: _Timing) -> Unlocated | None:
         if (count := timing.used.sum()) < self.settings.min_picks:
@@ -179,8 +225,9 @@ class Locator:
 
     def _predict(self, model: VelocityModel, location: Location, name: str) -> tuple[Picks, Picks]:
         sensor, source_m = self._sensors[name], location.trial_source_m
+        head_waves = self.settings.head_waves and location.head_waves
         times_s = [
-            travel_times(model, wave, source_m, sensor.position_m, self.settings.head_waves)
+            travel_times(model, wave, source_m, sensor.position_m, head_waves)
             for wave in WAVES[: sensor.shear.max() + 1]
         ]
         both_s = np.array([times_s[0], np.choose(sensor.shear, times_s)])

@@ -10,7 +10,10 @@ from microseis.condition.grid import BLOCK
 from microseis.detect.detection import Detection
 from microseis.detect.detectors import Detector, choose_detector
 from microseis.errors import InputError
-from microseis.geometry.site import Fiber
+from microseis.geometry.site import Fiber, Site
+from microseis.networks import ARCHITECTURES, read_card
+from microseis.networks.architectures import shipped_weights
+from microseis.networks.wamriew.config import check_geometry
 from microseis.overview import write_overview_part
 from microseis.pipeline.settings import ProcessSettings
 from microseis.read import Record, Segment
@@ -59,6 +62,14 @@ def plan_chunks(
             for first, stop in pairwise(edges)
         ]
     return chunks
+
+
+def check_rock(site: Site, settings: ProcessSettings, model: Path | None = None) -> None:
+    """Raises `InputError` if a network that locates was trained for other velocities."""
+    if settings.detector in ARCHITECTURES:
+        card = read_card(model or shipped_weights(settings.detector))
+        for fiber in site.fibers:
+            check_geometry(card, fiber, site.velocity)
 
 
 def process_chunk(

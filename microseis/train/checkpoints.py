@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Tensors = dict[str, "Tensor"]
 
+FORMAT_VERSION = 1
 _PARTS = ("weights", "best", "optimizer")
 
 
@@ -41,7 +42,7 @@ def save_checkpoint(folder: Path, checkpoint: Checkpoint) -> None:
     tensors = {f"{p}/{key}": t for p in _PARTS for key, t in getattr(checkpoint, p).items()}
     state = {"recipe": checkpoint.recipe, "history": [asdict(r) for r in checkpoint.history]}
     path = folder / f"epoch-{len(checkpoint.history) - 1:04}.safetensors"
-    write_tensors(path, tensors, {"state": json.dumps(state)})
+    write_tensors(path, tensors, {"state": json.dumps({"version": FORMAT_VERSION, **state})})
     for old in _checkpoint_files(folder)[:-2]:
         old.unlink(missing_ok=True)
 
@@ -60,6 +61,8 @@ def load_checkpoint(folder: Path) -> Checkpoint | None:
                 parts[part][key] = file.get_tensor(name).clone()
     except SafetensorError as error:
         raise InputError(f"{paths[-1].name}: the checkpoint is damaged; delete it") from error
+    if state.get("version", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError(f"{paths[-1].name}: a newer release wrote this checkpoint")
     return Checkpoint(state["recipe"], [EpochResult(**r) for r in state["history"]], **parts)
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from benchmarks import location_waveforms as waveforms
 from benchmarks.location_cases import (
     EXACT,
     ONE_SAMPLE,
@@ -51,3 +52,16 @@ def test_stated_errors_cover_the_differences_from_the_geophones(forge):
 @pytest.mark.xfail(strict=True, reason="the S moveout disagrees with the model; see location.md")
 def test_real_distances_agree_with_the_geophones_to_fifty_metres(forge):
     assert forge["range_m"] <= 50
+
+
+def test_real_records_get_their_distance_from_waveforms(real_data):
+    scores = waveforms.forge_scores(real_data / "forge2019")
+    assert scores["with a distance"] >= 2 / 3 * scores["records"]
+    assert scores["median distance error (%)"] <= 10
+
+
+def test_simulated_stages_are_located_from_waveforms():
+    for scores in waveforms.simulated_scores(range(200, 201), duration_s=30).values():
+        assert scores["points"] >= 0.8 * scores["sources"]
+        assert scores["median error (m)"] <= 10
+        assert scores["in the 90% region (%)"] >= 85

@@ -1,16 +1,20 @@
 """The locators that work on one fiber's waveforms. Location from picks has its own tests."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.location_cases import fiber_along, layers
+from benchmarks.location_cases import WAMRIEW, fiber_along, layers, with_velocities
 from microseis.detect.detection import Detection, Place
 from microseis.errors import InputError
 from microseis.geometry.site import Site
+from microseis.networks import read_card, shipped_models
+from microseis.networks.wamriew.config import WamriewConfig
 from microseis.pick.drawn import picks_through
-from microseis.pipeline import Event, ProcessSettings, Solver, event_table
+from microseis.pipeline import Event, ProcessSettings, Solver, check_rock, event_table
 from microseis.read import build_record, inspect_file
 from microseis.times import NS_PER_S
 from tests.science.locate.test_guided import RATE_HZ, guided_wave
@@ -61,6 +65,15 @@ def test_a_regressed_place_is_a_ring_dated_back_to_its_origin():
     assert (ring.shape, ring.catalog_values()["east_m"], ring.range_m) == ("ring", None, 500)
     assert (START_NS - ring.time_ns) / NS_PER_S == pytest.approx(500 / 4000)
     np.testing.assert_allclose(np.hypot(*(ring.outlines()[0] - (10, 20)).T), 300, atol=0.02)
+
+
+def test_a_locating_network_refuses_other_velocities():
+    settings = ProcessSettings(detector="wamriew-resnet")
+    geometry = WamriewConfig(**read_card(shipped_models()[settings.detector]).config).geometry
+    site = replace(WAMRIEW, velocity=geometry.velocity)
+    check_rock(site, settings)
+    with pytest.raises(InputError, match="Vp is .* not 3834"):
+        check_rock(with_velocities(site, 1.05, 1.05), settings)
 
 
 @given(st.dictionaries(st.integers(0, 240), st.integers(0, NS_PER_S), min_size=2, max_size=8))
