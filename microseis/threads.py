@@ -11,12 +11,15 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def thread_count() -> int:
     """`DASWEB_THREADS`, or else the cores that this process may use."""
     stated = os.environ.get("DASWEB_THREADS", "").strip()
     if not stated:
-        has_affinity = hasattr(os, "sched_getaffinity")
-        return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+        return available_cores()
     if not stated.isdecimal() or int(stated) < 1:
         raise InputError(f"DASWEB_THREADS must be a whole number from 1 up, not {stated!r}")
     return int(stated)

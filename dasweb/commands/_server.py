@@ -1,6 +1,7 @@
 """What the commands that run or reach this machine's installation share."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -89,5 +90,13 @@ def login_line(password: str | None) -> str:
     return "Sign in as before. If the password is lost, `dasweb password` makes a new one."
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def become(module: str, *arguments: str) -> None:
+    """Replaces this process by a server, away from the working directory.
+
+    Celery and gunicorn import from there, where a folder named `dasweb` or `apps` would shadow us.
+    """
+    for variable in ("DASWEB_DATA_DIR", "DASWEB_STORAGE_DIR", "DASWEB_IMPORT_DIR"):
+        if os.environ.get(variable):
+            os.environ[variable] = str(Path(os.environ[variable]).expanduser().resolve())
+    os.chdir(Path(sys.executable).parent)
+    os.execv(sys.executable, [sys.executable, "-P", "-m", module, *arguments])

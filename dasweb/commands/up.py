@@ -45,10 +45,13 @@ def _start(stack: ExitStack, installation: Installation, port: int, demo: bool) 
     load_django()
     password = prepare_database()
     try:
-        _require_broker()
+        if not _is_up("broker"):
+            raise click.ClickException("The broker at REDIS_URL cannot be reached.")
         logs = installation.data_dir / "logs"
         dasweb = [sys.executable, "-P", "-m", "dasweb"]
-        worker = Service("worker", [*dasweb, "worker"], logs / "worker.log")
+        worker = Service(
+            "worker", [*dasweb, "worker"], logs / "worker.log", lambda: _is_up("worker")
+        )
         services.append(stack.enter_context(worker))
         if demo:
             from dasweb.demo import add_demo
@@ -89,11 +92,10 @@ def _require_free(port: int) -> None:
         raise click.ClickException(f"Port {port}: {cause}. Choose another with --port.") from error
 
 
-def _require_broker() -> None:
+def _is_up(part: str) -> bool:
     from apps.jobs.health import broker_and_worker
 
-    if not broker_and_worker()["broker"]:
-        raise click.ClickException("The broker at REDIS_URL cannot be reached.")
+    return broker_and_worker()[part]
 
 
 def _is_healthy(port: int) -> bool:

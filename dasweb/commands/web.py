@@ -1,9 +1,6 @@
-import os
-import sys
-
 import click
 
-from dasweb.commands._server import data_dir_option
+from dasweb.commands._server import become, data_dir_option
 
 
 @click.command("web")
@@ -13,9 +10,8 @@ from dasweb.commands._server import data_dir_option
 def command(bind: str, processes: int) -> None:
     """Run the web server alone."""
     # Threads, because an upload holds one for as long as its piece takes to arrive.
-    gunicorn = [
-        *(sys.executable, "-P", "-m", "gunicorn", "dasweb.wsgi", f"--bind={bind}"),
+    become(
+        *("gunicorn", "dasweb.wsgi", f"--bind={bind}"),
         *(f"--workers={processes}", "--worker-class=gthread", "--threads=12"),
         *("--timeout=120", "--graceful-timeout=3", "--no-control-socket"),
-    ]
-    os.execv(sys.executable, gunicorn)
+    )

@@ -1,10 +1,10 @@
 import os
 import socket
-import sys
 
 import click
 
-from dasweb.commands._server import available_cores, data_dir_option
+from dasweb.commands._server import become, data_dir_option
+from microseis.threads import available_cores
 
 _THREAD_VARIABLES = ("DASWEB_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -23,10 +23,9 @@ def command(queues: str, processes: int | None) -> None:
     processes = processes or min(cores, 8)
     for variable in _THREAD_VARIABLES:  # processes times threads must not exceed the cores
         os.environ.setdefault(variable, str(max(1, cores // processes)))
-    celery = [
-        *(sys.executable, "-P", "-m", "celery", "--app=dasweb.celery", "--quiet", "worker"),
-        *(f"--queues={queues}", f"--concurrency={processes}", "--loglevel=WARNING"),
+    become(
+        *("celery", "--app=dasweb.celery", "--quiet", "worker", "--loglevel=WARNING"),
+        *(f"--queues={queues}", f"--concurrency={processes}"),
         *(f"--hostname={os.getpid()}@{socket.gethostname()}", "--without-gossip"),
         "--without-mingle",
-    ]
-    os.execv(sys.executable, celery)
+    )

@@ -11,7 +11,7 @@ import time
 import psutil
 import requests
 
-DASWEB = [sys.executable, "-m", "dasweb"]
+DASWEB = [sys.executable, "-P", "-m", "dasweb"]
 
 
 def wait_for(condition, what, timeout_s=120, pause_s=0.1):
@@ -50,9 +50,15 @@ class Running:
         self.password = self.token = None
 
     def __enter__(self):
+        # It starts beside a folder that bears its name, as it does from above a checkout.
+        (self.output.parent / "dasweb").mkdir(exist_ok=True)
         with self.output.open("w") as output:
             self.process = subprocess.Popen(
-                self._command, stdout=output, stderr=output, env=os.environ | self.environment
+                self._command,
+                stdout=output,
+                stderr=output,
+                cwd=self.output.parent,
+                env=os.environ | self.environment,
             )
         try:
             wait_for(self._has_started, "dasweb up", 400)

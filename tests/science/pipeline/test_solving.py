@@ -72,7 +72,7 @@ def test_a_locating_network_refuses_other_velocities():
     geometry = WamriewConfig(**read_card(shipped_models()[settings.detector]).config).geometry
     site = replace(WAMRIEW, velocity=geometry.velocity)
     check_rock(site, settings)
-    with pytest.raises(InputError, match="Vp is .* not 3834"):
+    with pytest.raises(InputError, match=r"Vp is .* not 3834"):
         check_rock(with_velocities(site, 1.05, 1.05), settings)
 
 
