@@ -29,8 +29,14 @@ _MISLABELLED = 0.005  # the least chance that the network has the phases wrong
 _SLACK, _ALIKE = 1.5, 0.7  # in log odds, and as a share of the mass
 _MAX_JUMP = 5.0  # in power
 _CYCLE, _VAGUE_RATIO = 16.0, 0.5  # columns, and the error at which a ratio is no evidence
+_DISTANT_LAG_S, _RINGING_SHARE, _LONG, _ONE_TRAIN_ODDS = 0.25, 0.25, 15.0, 2.5
 _SCRAP = 3.0  # times shorter
 SAME_MOVEOUT = 1.12  # events from one place differ by less, and split S waves by more
+
+
+class Power(NamedTuple):
+    before: float
+    after: float
 
 
 class Line(NamedTuple):
@@ -72,11 +78,13 @@ def pair_tracks(
 
     Weights multiply, so two long, loud arrivals pair before either does with a scrap of coda.
     """
-    weight = {t: _weight(t, values) for t in tracks}
+    power = {t: Power(*(power_along(values, t, lags) for lags in (BEFORE, AFTER))) for t in tracks}
+    weight = {track: _weight(track, power[track]) for track in tracks}
     longest_s = {track: _longest_lag_s(track, rate_hz, spacing_m) for track in tracks}
 
     def odds(p: Track, s: Track) -> float:
-        return max(_log_odds(p, s, rate_hz, longest_s[s]), 0)
+        is_one_train = _rings_until(p, s, power[p], power[s], rate_hz)
+        return max(_log_odds(p, s, rate_hz, longest_s[s]), _ONE_TRAIN_ODDS * is_one_train)
 
     # A lone plane wave could be either phase, so every track is tried in both roles.
     options = [(p, s, gain) for p in tracks for s in tracks if (gain := odds(p, s))]
@@ -111,10 +119,20 @@ def fit_line(early: Track, late: Track, expected: float) -> Line | None:
     return Line(lag, ratio, ratio_error, misfit, middle, len(x))
 
 
-def _weight(track: Track, values: Floats) -> float:
+def _weight(track: Track, power: Power) -> float:
     """More for a long arrival, and for one that is far louder than what came just before it."""
-    before, after = (power_along(values, track, lags) + 0.3 for lags in (BEFORE, AFTER))
-    return float(track.probability.sum() * min(after / before, _MAX_JUMP))
+    jump = (power.after + 0.3) / (power.before + 0.3)
+    return float(track.probability.sum() * min(jump, _MAX_JUMP))
+
+
+def _rings_until(p: Track, s: Track, at_p: Power, at_s: Power, rate_hz: float) -> bool:
+    """A distant P's coda lasts until its louder S, whose moveout conversions may have spoiled."""
+    if not _DISTANT_LAG_S < (s.first - p.first) / rate_hz < _USUAL_LAG_S:
+        return False
+    is_long = min(p.probability.sum(), s.probability.sum()) >= _LONG
+    left = at_s.before - at_p.before
+    is_ringing = left > _RINGING_SHARE * max(at_p.after - at_p.before, at_p.before)
+    return is_long and is_ringing and at_s.after > at_p.after and s.phase == "S"
 
 
 def _longest_lag_s(s: Track, rate_hz: float, spacing_m: float) -> float:

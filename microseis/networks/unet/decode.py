@@ -15,6 +15,7 @@ from microseis.pick.wakes import independent
 Pick = Callable[[Track], PhasePicks | None]
 
 _PULSE_COLUMNS = 25
+_PICKED_SCORE = 0.6  # on simulation, a fainter ridge beside a clear one is mostly a guess
 
 
 def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
@@ -24,17 +25,24 @@ def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
     tracks = find_tracks(
         Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m)
     )
-    return findings_of(tracks, panel, partial(pick_rows, panel.values, others=tracks))
+    return findings_of(
+        tracks, panel, partial(pick_rows, panel.values, others=tracks), _PICKED_SCORE
+    )
 
 
-def findings_of(tracks: list[Track], panel: Panel, pick: Pick) -> list[Finding]:
+def findings_of(
+    tracks: list[Track], panel: Panel, pick: Pick, least_score: float = 0
+) -> list[Finding]:
+    """An event's weaker phase gets picks only if it reaches `least_score`."""
     paired = pair_tracks(tracks, panel.values, panel.rate_hz, panel.spacing_m)
     events = independent(paired, panel.values, panel.rate_hz)
-    return [finding for arrivals in events if (finding := _finding(arrivals, pick))]
+    return [finding for arrivals in events if (finding := _finding(arrivals, pick, least_score))]
 
 
-def _finding(arrivals: Arrivals, pick: Pick) -> Finding | None:
-    picks = tuple(each for track in arrivals.tracks if (each := pick(track)))
+def _finding(arrivals: Arrivals, pick: Pick, least_score: float) -> Finding | None:
+    least = min(least_score, max(track.score for track in arrivals.tracks))
+    seen = (track for track in arrivals.tracks if track.score >= least)
+    picks = tuple(each for track in seen if (each := pick(track)))
     if not picks:
         return None
     earliest = min(picks, key=lambda each: each.column.min())

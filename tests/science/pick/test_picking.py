@@ -69,11 +69,17 @@ def test_a_node_splits_no_event_and_gets_no_picks():
 
 
 def test_a_clear_s_brings_out_a_faint_p():
-    faint = arrival("P", 100, clarity=0.25)
-    assert found(faint)[0].confidence < 0.3
+    faint = arrival("P", 100, clarity=0.65)
+    assert found(faint)[0].confidence < 0.7
     (event,) = found(faint, arrival("S", 100))
     assert phases([event]) == ["PS"]
     assert event.first == pytest.approx(faint.column.min(), abs=1)
+
+
+def test_a_p_that_is_only_guessed_gives_neither_picks_nor_the_time():
+    (event,) = found(arrival("P", 100, clarity=0.25), arrival("S", 100))
+    assert phases([event]) == ["S"]
+    assert event.first == pytest.approx(arrival("S", 100).column.min(), abs=1)
 
 
 def test_a_wadati_line_corrects_a_doubtful_label():
