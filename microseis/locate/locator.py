@@ -34,6 +34,7 @@ from microseis.traveltime import blocked, cached_table, is_isotropic, travel_tim
 MAX_LAYERS = 80
 _RANGE_CHANNELS = 200  # of each fiber: enough to find how the range varies over the posterior
 _INDEPENDENT_PICKS = 10  # about how many an event's correlated picks are worth
+_APEX_BINS = 3  # on each side of the earliest
 _LEAD_PICKS = 9
 _LONGEST_LEAD_S = 0.05  # a few periods: beyond it, head and direct wave are separate arrivals
 _COMPARABLE_MISFIT = 2.0
@@ -182,6 +183,8 @@ class Locator:
             float(posterior.mean(distance_m)), frame.half_length_m
         ):
             fault = "its picks do not fix the distance"
+        elif _is_lone_slope(fit.problem.picks):
+            fault = "one curve with no apex does not fix the distance"
         else:
             return None
         lacking = "P" if is_s.all() else "" if is_s.any() else "S"
@@ -253,6 +256,12 @@ def _fit_timing(setup: Setup, arrivals: Arrivals, source_m: Floats, used: Mask) 
     unit_terms = velocity_terms(np.ones(2), np.array([False, True]))
     p_factor, s_factor = 1 + settings.velocity_error * solution[1:] @ unit_terms
     return _Timing(solution[0], (p_factor, s_factor), residual_s, kept)
+
+
+def _is_lone_slope(picks: Arrivals) -> bool:
+    """Such a curve bends as much from the layers that it crosses as from the source's distance."""
+    first = int(picks.time_s.argmin())
+    return bool(np.ptp(picks.curve) == 0 and min(first, len(picks) - 1 - first) < _APEX_BINS)
 
 
 def _rms(timing: _Timing) -> float:
