@@ -1,4 +1,3 @@
-import io
 import re
 from urllib.parse import parse_qs, urlparse
 
@@ -116,7 +115,7 @@ def test_the_report_works_offline_and_prints(page, browser, demo_geophones, tmp_
         assert 2 <= report.pdf(format="A4").count(b"/Type /Page\n") <= 9
 
 
-def test_obspys_client_reads_the_catalogs(platform, demo_geophones):
+def test_obspys_client_reads_the_catalogs(platform, demo_geophones, tmp_path):
     client, catalog = Client(platform.url), demo_geophones["id"]
     with pytest.raises(FDSNUnauthorizedException):
         client.get_events()
@@ -142,9 +141,9 @@ def test_obspys_client_reads_the_catalogs(platform, demo_geophones):
         assert [found.origins[0].time for found in client.get_events(catalog=catalog, **query)] == [
             origin.time
         ]
-    text = io.BytesIO()
+    text = str(tmp_path / "events.txt")
     client.get_events(eventid=stored["id"], format="text", filename=text)
-    assert read_events(io.BytesIO(text.getvalue()), "EVENTTXT")[0].origins[0].time == origin.time
+    assert read_events(text, "EVENTTXT")[0].origins[0].time == origin.time
     times = [
         (e.origins or e.picks)[0].time
         for e in client.get_events(starttime=origin.time, orderby="time-asc")

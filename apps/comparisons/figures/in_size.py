@@ -11,7 +11,7 @@ from apps.comparisons.pairing import Pairing
 from microseis.compare.shares import DetectedShare
 
 _MOST_PAIRS = 3000
-_BINS = 41
+_MOST_BINS = 41
 
 
 def figures_in_size(pairing: Pairing, stats: dict[str, Any]) -> Iterator[Figure]:
@@ -111,7 +111,7 @@ def _cross_plot(pairing: Pairing, fit: Any) -> Iterator[Figure]:
             f"B = {fit.slope:.2f} A {fit.intercept:+.2f}, r = {fit.correlation:.2f}. "
             f"A minus B is {fit.mean_difference:+.2f} ± {fit.difference_scatter:.2f}."
         )
-    layout = {"xaxis": axis("Magnitude in A"), "yaxis": axis("Magnitude in B", scaleanchor="x")}
+    layout = {"xaxis": axis("Magnitude in A"), "yaxis": axis("Magnitude in B")}
     yield Figure("magnitudes", "Magnitudes of matched events", traces, layout, caption)
 
 
@@ -144,7 +144,8 @@ def _time_residuals(pairing: Pairing) -> Iterator[Figure]:
 
 
 def _outline(name: str, values: Any, reach: float) -> Trace:
-    counts, edges = np.histogram(values, _BINS, (-reach, reach))
+    bins = min(2 * round(len(values) ** 0.5) + 1, _MOST_BINS)  # odd, so that one is centred on 0
+    counts, edges = np.histogram(values, bins, (-reach, reach))
     centres = numbers((edges[1:] + edges[:-1]) / 2, 6)
     return {
         "name": name,

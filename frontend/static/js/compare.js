@@ -20,18 +20,19 @@ function filterByTime(change) {
   update();
 }
 
-/** Each figure is drawn as it nears the screen, so a large catalog does not freeze the page. */
-function drawAll() {
-  for (const figure of document.getElementById("figures") ? pageData("figures") : []) {
-    const element = elementOf(figure);
-    const onSight = async ([{ isIntersecting }], watcher) => {
-      if (!isIntersecting) return;
-      watcher.disconnect();
-      await drawFigure(figure);
-      element.on("plotly_click", openWaterfall);
-      if (figure.id === "rate") element.on("plotly_relayout", filterByTime);
-    };
-    new IntersectionObserver(onSight, { rootMargin: "900px" }).observe(element);
+const distanceFromScreen = ({ element }) => Math.abs(element.getBoundingClientRect().top - innerHeight / 3);
+
+/** One at a time, the nearest first, so that a large catalog does not freeze the page. */
+async function drawAll() {
+  const figures = document.getElementById("figures") ? pageData("figures") : [];
+  const pending = figures.map((figure) => ({ figure, element: elementOf(figure) }));
+  while (pending.length) {
+    const { figure, element } = pending.sort((a, b) => distanceFromScreen(a) - distanceFromScreen(b)).shift();
+    if (!element.isConnected) return; // newer results have replaced these
+    await drawFigure(figure);
+    element.on?.("plotly_click", openWaterfall);
+    if (figure.id === "rate") element.on?.("plotly_relayout", filterByTime);
+    await new Promise((resume) => setTimeout(resume, 20));
   }
 }
 
