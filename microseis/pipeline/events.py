@@ -21,7 +21,7 @@ from microseis.pipeline.settings import ProcessSettings
 from microseis.pipeline.solving import Solution
 from microseis.times import NS_PER_S, format_time
 
-PICK_COLUMNS = ("event_id", "fiber", "channel", "phase", "time", "probability")
+PICK_COLUMNS = ("event_id", "fiber", "channel", "phase", "time", "probability", "error_s")
 _BATCH = 2000
 
 
@@ -89,9 +89,10 @@ def write_picks_csv(events: Iterable[tuple[str, Iterable[Detection]]], stream: T
 def _pick_rows(event_id: str, detection: Detection) -> Iterator[tuple[object, ...]]:
     names = as_text(str(event_id)), as_text(detection.fiber)
     for picks in detection.picks:
-        known = picks.probability
-        probabilities = repeat("") if known is None else np.char.mod("%.3f", known)
-        for channel, time_ns, probability in zip(
-            picks.channel, picks.time_ns, probabilities, strict=False
-        ):
-            yield *names, channel, picks.phase, format_time(time_ns), probability
+        extras = _cells(picks.probability, "%.3f"), _cells(picks.error_s, "%.5f")
+        for channel, time_ns, *cells in zip(picks.channel, picks.time_ns, *extras, strict=False):
+            yield *names, channel, picks.phase, format_time(time_ns), *cells
+
+
+def _cells(values: Any, pattern: str) -> Iterable[str]:
+    return repeat("") if values is None else np.char.mod(pattern, values)

@@ -91,7 +91,7 @@ class Running:
         assert answer.ok, answer.text
         return answer.json()
 
-    def create(self, path, **values):
+    def create(self, path, /, **values):
         answer = self.request("POST", path, json=values)
         assert answer.ok, answer.text
         return answer.json()

@@ -58,12 +58,12 @@ def test_a_long_stage_is_joined_in_batches_without_splitting_an_event():
 def test_picks_csv():
     picks = (
         Picks("P", np.array([7]), np.array([1_500_000])),
-        Picks("S", np.array([9]), np.array([2_000_000]), np.array([0.25], np.float32)),
+        Picks("S", np.array([9]), np.array([2_000_000]), np.float32([0.25]), np.float32([0.002])),
     )
     stream = io.StringIO()
     write_picks_csv([("1", [Detection("=well", 0, 1, 1, picks=picks)])], stream)
     assert stream.getvalue().splitlines() == [
-        "event_id,fiber,channel,phase,time,probability",
-        "1,'=well,7,P,1970-01-01T00:00:00.001500Z,",
-        "1,'=well,9,S,1970-01-01T00:00:00.002000Z,0.250",
+        "event_id,fiber,channel,phase,time,probability,error_s",
+        "1,'=well,7,P,1970-01-01T00:00:00.001500Z,,",
+        "1,'=well,9,S,1970-01-01T00:00:00.002000Z,0.250,0.00200",
     ]

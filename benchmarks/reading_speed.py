@@ -1,9 +1,11 @@
-"""Print how long reading takes: `python -m tests.science.read.measure`."""
+"""Print how long reading takes: `python -m benchmarks.reading_speed`."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from timeit import repeat
+from typing import Any
 
 import numpy as np
 
@@ -25,11 +27,11 @@ FILES = {
 }
 
 
-def best_ms(function, argument):
+def best_ms(function: Callable[[Any], object], argument: Any) -> float:
     return 1000 * min(repeat(partial(function, argument), number=1, repeat=7))
 
 
-def main():
+def main() -> None:
     data = w.noise(channels=1000, samples=30_000)
     for label, (write, dtype) in FILES.items():
         with TemporaryDirectory() as folder:
