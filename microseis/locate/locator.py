@@ -22,7 +22,7 @@ from microseis.locate.arrivals import (
     sensors_of,
 )
 from microseis.locate.bins import Bins
-from microseis.locate.fit import Fit, Setup, fit_source, inliers, search_labels
+from microseis.locate.fit import OUTLIER_SIGMAS, Fit, Setup, fit_source, inliers, search_labels
 from microseis.locate.location import Location, Unlocated
 from microseis.locate.noise import velocity_terms
 from microseis.locate.posterior import Posterior, sample_posterior
@@ -38,6 +38,7 @@ _APEX_BINS = 3  # on each side of the earliest
 _LEAD_PICKS = 9
 _LONGEST_LEAD_S = 0.05  # a few periods: beyond it, head and direct wave are separate arrivals
 _COMPARABLE_MISFIT = 2.0
+_DIRECT_NOTE = "The picks are taken as direct waves. As head waves they would allow another source."
 
 
 class _Timing(NamedTuple):
@@ -131,12 +132,14 @@ class Locator:
         """
         assert self._direct_setup
         direct = self._solve(self._direct_setup, gathered)
-        if isinstance(direct, Unlocated):
-            return found
-        if isinstance(found, Location) and direct.rms_s > _COMPARABLE_MISFIT * found.rms_s:
-            return found
-        note = "The picks are taken as direct waves. As head waves they would allow another source."
-        return direct.model_copy(update={"head_waves": False, "notes": (*direct.notes, note)})
+        worst_s = _COMPARABLE_MISFIT * found.rms_s if isinstance(found, Location) else np.inf
+        if isinstance(direct, Location) and direct.rms_s <= worst_s:
+            notes = (*direct.notes, _DIRECT_NOTE)
+            return direct.model_copy(update={"head_waves": False, "notes": notes})
+        poor_s = OUTLIER_SIGMAS * self.settings.pick_error_s
+        if isinstance(found, Location) and found.rms_s > poor_s:
+            return Unlocated("its picks fit only as faint head waves, and then poorly")
+        return found
 
     def _why_unfit(self, timing: _Timing) -> Unlocated | None:
         if (count := timing.used.sum()) < self.settings.min_picks:

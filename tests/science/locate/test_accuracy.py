@@ -58,6 +58,7 @@ def test_real_records_get_their_distance_from_waveforms(real_data):
     scores = waveforms.forge_scores(real_data / "forge2019")
     assert scores["with a distance"] >= 2 / 3 * scores["records"]
     assert scores["median distance error (%)"] <= 10
+    assert scores["magnitude scatter"] <= 0.25
 
 
 def test_simulated_stages_are_located_from_waveforms():
