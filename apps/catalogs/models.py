@@ -5,6 +5,7 @@ from django.db.models.functions import Now
 from apps.accounts.models import ProjectData, User
 from apps.sites.models import Stage, VelocityModel
 from microseis.locate import Location
+from microseis.locate.location import CATALOG_VALUES
 from microseis.locate.placement import Placement
 
 
@@ -126,7 +127,4 @@ class Origin(ProjectData):
 
 
 EVENT_VALUES = ("confidence", "magnitude")
-ORIGIN_VALUES = (
-    *("east_m", "north_m", "depth_m", "radial_m", "range_m"),
-    *("range_error_m", "depth_error_m"),
-)
+ORIGIN_VALUES = CATALOG_VALUES
