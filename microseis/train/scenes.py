@@ -6,11 +6,13 @@ from microseis.errors import InputError
 from microseis.networks.panels import Scene
 from microseis.train.data import Data
 from microseis.train.layouts import Layouts, Random, any_layout, site_layouts
+from microseis.train.plain import plain_scene
 from microseis.train.recorded import Period, split_stage
 from microseis.train.settings import TrainSettings
-from microseis.train.simulated import training_scene
+from microseis.train.simulated import training_events, training_scene
 
 _SITE_SHARE = 0.75  # the rest keep a model from forgetting every other geometry
+_PLAIN_SHARE = 0.15  # a bare pulse with no coda is an event too
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,10 @@ class Scenes:
         layouts = self.at_site if self.at_site and random.random() < _SITE_SHARE else any_layout
         if self.period and self.settings.noise == "stage" and random.random() < 0.5:
             return _in_real_noise(random, layouts, self.period, rows, columns)
-        return training_scene(random, layouts(random, rows), columns)
+        layout = layouts(random, rows)
+        if random.random() < _PLAIN_SHARE:
+            return plain_scene(random, layout, columns, training_events(random, columns))
+        return training_scene(random, layout, columns)
 
 
 def split_scenes(settings: TrainSettings, data: Data) -> tuple[Scenes, Scenes]:

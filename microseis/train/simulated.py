@@ -30,14 +30,18 @@ Event = tuple[Floats, tuple[Arrival, Arrival], Source]
 def training_scene(
     random: Random, layout: Layout, count: int, noise: Floats | None = None
 ) -> Scene:
-    """Noise, one event or a swarm, from barely there to overwhelming, in `count` columns."""
+    return simulate_scene(random, layout, count, training_events(random, count), noise)
+
+
+def training_events(random: Random, count: int) -> dict[float, float]:
+    """None, one or a swarm, from barely there to overwhelming: the SNR of each by its column."""
     events = random.choice([0, 1, 2, 3, 6], p=[0.17, 0.53, 0.18, 0.08, 0.04])
     columns = random.uniform(-0.1, 0.95, events) * count
     if events and random.random() < 0.1:
         columns[0] = random.uniform(8, 80)  # a triggered record
     bounds = [(0.7, 8) if random.random() < 0.62 else (5, 200) for _ in columns]
     snr = [log_uniform(random, *each) for each in bounds]
-    return simulate_scene(random, layout, count, dict(zip(columns, snr, strict=True)), noise)
+    return dict(zip(columns, snr, strict=True))
 
 
 def simulate_scene(
