@@ -24,8 +24,8 @@ def main(scenes: int) -> None:
     click.echo("| Detector | Accuracy | Precision | Recall | False alarms an hour | Its paper |")
     click.echo("|---" * 6 + "|")
     for name, path in shipped_models().items():
-        if read_card(path).task == "detect-and-locate":
-            continue  # it knows one geometry, and these scenes have many
+        if read_card(path).task in ("detect-and-locate", "denoise"):
+            continue  # a locator knows one geometry, and these scenes have many
         found = evaluate(path, settings, Data())
         shares = (found.accuracy, found.precision, found.recall)
         cells = ["–" if share is None else f"{share:.0%}" for share in shares]

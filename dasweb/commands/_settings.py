@@ -13,8 +13,10 @@ def changed_settings(kind: type[Settings], changes: Iterable[str]) -> Settings:
     values = kind().model_dump()
     for change in changes:
         name, equals, value = change.partition("=")
-        group, _, key = name.strip().rpartition(".")
-        target = values.get(group) if group else values
+        *groups, key = name.strip().split(".")
+        target: Any = values
+        for group in groups:
+            target = target.get(group) if isinstance(target, dict) else None
         if not equals or not isinstance(target, dict) or key not in target:
             known = ", ".join(_setting_names(values))
             raise click.BadParameter(f"{change!r} sets none of {known}", param_hint="--set")

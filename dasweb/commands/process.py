@@ -15,6 +15,7 @@ from microseis.detect.detectors import DETECTORS
 from microseis.geometry.site import Fiber, Site
 from microseis.geometry.site_file import read_site
 from microseis.locate import Unlocated
+from microseis.networks import read_card
 from microseis.pipeline import (
     Event,
     ProcessSettings,
@@ -39,6 +40,7 @@ from microseis.read import Record
 )
 @click.option("--detector", type=click.Choice(list(DETECTORS)), help="By default, the best.")
 @click.option("--model", type=click.Path(path_type=Path), help="A model from `dasweb train`.")
+@click.option("--denoiser", metavar="METHOD|FILE", help="Denoise before detecting.")
 @click.option(
     "--out",
     required=True,
@@ -58,6 +60,7 @@ def command(
     site: Path | None,
     detector: str | None,
     model: Path | None,
+    denoiser: str | None,
     out: Path,
     changes: tuple[str, ...],
     **stated: Any,
@@ -66,13 +69,18 @@ def command(
 
     Each PATH is a file or a folder. A file that cannot be used is named, and the rest go on.
     """
-    chosen = [*changes, f"detector={detector}"] if detector else changes
+    weights = Path(denoiser) if denoiser and denoiser.endswith(".safetensors") else None
+    named = {
+        "detector": detector,
+        "denoiser": read_card(weights).architecture if weights else denoiser,
+    }
+    chosen = [*changes, *(f"{key}={name}" for key, name in named.items() if name)]
     settings = changed_settings(ProcessSettings, chosen)
     geometry = read_site(site) if site else Site("")
     check_rock(geometry, settings, model)
     records = read_records(paths, geometry.fibers, parse_hints(stated))
     out.mkdir(parents=True, exist_ok=True)
-    detections = sorted(_detect(records, settings, model), key=lambda d: (d.time_ns, d.fiber))
+    detections = _detect(records, settings, model, weights)
     events = list(join_detections(detections, geometry, settings))
     solutions = _solve(events, geometry, records, settings)
     _write_results(events, solutions, out)
@@ -82,22 +90,27 @@ def command(
 
 
 def _detect(
-    records: dict[Fiber, Record], settings: ProcessSettings, model: Path | None
+    records: dict[Fiber, Record],
+    settings: ProcessSettings,
+    model: Path | None,
+    denoiser: Path | None,
 ) -> list[Detection]:
     work = [
         (f, chunk)
         for f, record in records.items()
-        for chunk in plan_chunks(record, settings, f, model=model)
+        for chunk in plan_chunks(record, settings, f, model=model, denoiser=denoiser)
     ]
     detections, warned = [], set()
     for fiber, chunk in tqdm(work, desc="Detecting", unit="chunk", disable=None):
-        result = process_chunk(records[fiber], chunk, fiber, settings, model=model)
+        result = process_chunk(
+            records[fiber], chunk, fiber, settings, model=model, denoiser=denoiser
+        )
         detections += result.detections
         for warning in (f"Warning: {fiber.name}: {text}" for text in result.warnings):
             if warning not in warned:
                 warned.add(warning)
                 warn(warning)
-    return detections
+    return sorted(detections, key=lambda detection: (detection.time_ns, detection.fiber))
 
 
 def _solve(

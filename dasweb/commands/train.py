@@ -9,7 +9,7 @@ import click
 
 from dasweb.commands._labelled import FILE, data_options, read_data
 from dasweb.commands._settings import changed_settings
-from microseis.networks import ARCHITECTURES, read_card
+from microseis.networks import ARCHITECTURES, DENOISING, read_card
 from microseis.train import TrainSettings, finish_training, train_epoch
 
 
@@ -36,13 +36,15 @@ def command(
     out: Path,
     **sources: Any,
 ) -> None:
-    """Train a detector. With no PATH it learns from simulation alone.
+    """Train a detector or a denoiser. With no PATH it learns from simulation alone.
 
     Checkpoints are kept beside the output until it is written, so the same command resumes.
     """
     architecture = architecture or (read_card(parent).architecture if parent else None)
     implied = [f"architecture={architecture}"] if architecture else []
-    if sources["paths"]:
+    if sources["paths"] and architecture in DENOISING:
+        implied += ["source=both", "noise=stage"]
+    elif sources["paths"]:
         implied.append("source=both" if sources["events"] or sources["picks"] else "noise=stage")
     settings = changed_settings(TrainSettings, [*implied, *changes])
     size = {key.strip(): value for key, _, value in (pair.partition("=") for pair in config)}
@@ -56,7 +58,8 @@ def command(
             break
     finish_training(folder, data, name or out.stem, notes, _as_typed()).replace(out)
     shutil.rmtree(folder)
-    click.echo(f"{out}, with a threshold of {read_card(out).threshold:g}")
+    card = read_card(out)
+    click.echo(out if card.task == "denoise" else f"{out}, with a threshold of {card.threshold:g}")
 
 
 def _as_typed() -> str:

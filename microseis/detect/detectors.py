@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from microseis.condition import Grid, WorkingCopy
-from microseis.detect import neural, sta_lta
+from microseis.detect import neural, semblance, sta_lta
 from microseis.detect.detection import Detection
 from microseis.errors import InputError
 from microseis.geometry.site import Fiber
-from microseis.networks.architectures import ARCHITECTURES, shipped_weights
+from microseis.networks.architectures import DETECTING, shipped_weights
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,9 @@ def network_detector(model: Path) -> Detector:
 
 # The best comes first, and is the default.
 DETECTORS = {
-    **{name: network_detector(shipped_weights(name)) for name in ARCHITECTURES},
+    **{name: network_detector(shipped_weights(name)) for name in DETECTING},
     "sta-lta": Detector("sta_lta", sta_lta.context_samples, sta_lta.detect),
+    "semblance": Detector("semblance", semblance.context_samples, semblance.detect),
 }
 
 
@@ -42,6 +43,6 @@ def choose_detector(name: str, model: Path | None) -> Detector:
     """A model's own card says which architecture it is, so any network's name goes with it."""
     if model is None:
         return DETECTORS[name]
-    if name not in ARCHITECTURES:
+    if name not in DETECTING:
         raise InputError(f"the {name} detector uses no model; leave the model out")
     return network_detector(model)

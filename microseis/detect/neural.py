@@ -1,6 +1,5 @@
 """Runs a trained network of any architecture as a detector."""
 
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +7,11 @@ from pydantic import Field
 
 from microseis.condition import Grid, WorkingCopy
 from microseis.condition.settings import Settings
+from microseis.condition.spacing import estimate_spacing_m
 from microseis.detect.detection import Box, Detection, Picks
-from microseis.detect.spacing import estimate_spacing_m
+from microseis.errors import InputError
 from microseis.geometry.site import Fiber
-from microseis.networks import ARCHITECTURES, Model, load_model, read_card
+from microseis.networks import ARCHITECTURES, DETECTING, cached_model, read_card
 from microseis.networks.panels import Finding, Panel, Region
 from microseis.networks.wamriew.config import check_geometry
 from microseis.pick.curves import PhasePicks
@@ -31,8 +31,7 @@ def detect(
     model: Path, copy: WorkingCopy, settings: NetworkSettings, owned: range
 ) -> list[Detection]:
     """The events whose first arrival lies in `owned`, in working samples of the segment."""
-    stat = model.stat()
-    loaded = _load(model, (stat.st_mtime_ns, stat.st_size, stat.st_ino))
+    loaded = cached_model(model)
     check_geometry(loaded.card, copy.fiber)
     threshold = settings.threshold or loaded.card.threshold
     return [
@@ -50,6 +49,8 @@ def check_fiber(model: Path, fiber: Fiber) -> None:
 def context_samples(model: Path, grid: Grid, settings: NetworkSettings) -> int:
     """Raises `InputError` if the model does not accept the grid."""
     card = read_card(model)
+    if card.architecture not in DETECTING:
+        raise InputError(f"the model {card.name!r} denoises, and detects nothing")
     card.check_sampling(grid.rate_hz, grid.spacing_m)
     return grid.samples(ARCHITECTURES[card.architecture].context_s)
 
@@ -66,11 +67,6 @@ def _row_depths_m(copy: WorkingCopy) -> np.ndarray | None:
         return None
     channel = copy.grid.channel_of(np.arange(copy.grid.rows))
     return np.interp(channel, survey.channel, survey.depth_m, left=np.nan, right=np.nan)
-
-
-@lru_cache(maxsize=2)
-def _load(path: Path, _version: tuple[int, ...]) -> Model:
-    return load_model(path)
 
 
 def _describe(copy: WorkingCopy, finding: Finding) -> Detection:

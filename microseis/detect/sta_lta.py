@@ -3,10 +3,10 @@
 from microseis.condition import Grid, WorkingCopy
 from microseis.condition.fir import Floats
 from microseis.condition.grid import BLOCK, HOP
+from microseis.denoise.filters import fk_filter, fk_reach, median_filter
 from microseis.detect.coincidence import coincidence_score
 from microseis.detect.detection import Detection
 from microseis.detect.onsets import pick_phases
-from microseis.detect.prefilter import fk_filter, fk_reach, median_filter
 from microseis.detect.ratio import Windows, sta_lta
 from microseis.detect.settings import StaLtaSettings
 from microseis.detect.stack_trigger import stack_reach, stack_score
@@ -17,7 +17,8 @@ def detect(copy: WorkingCopy, settings: StaLtaSettings, owned: range) -> list[De
     """The events whose onset lies in `owned`, in working samples of the segment."""
     windows = Windows.of(copy.grid, settings)
     triggers = find_triggers(score(copy, settings), windows)
-    return [_describe(copy, t, windows) for t in triggers if copy.first + t.onset * HOP in owned]
+    own = (trigger for trigger in triggers if copy.first + trigger.onset * HOP in owned)
+    return [describe_trigger(copy, trigger, windows) for trigger in own]
 
 
 def context_samples(grid: Grid, settings: StaLtaSettings) -> int:
@@ -44,7 +45,7 @@ def _prefiltered(copy: WorkingCopy, settings: StaLtaSettings) -> Floats:
     return values
 
 
-def _describe(copy: WorkingCopy, trigger: Trigger, windows: Windows) -> Detection:
+def describe_trigger(copy: WorkingCopy, trigger: Trigger, windows: Windows) -> Detection:
     first, stop = trigger.onset * HOP, trigger.stop * HOP
     picks = pick_phases(copy, first, stop)
     if picks and picks[0].time_ns.min() > copy.time_ns(first + 4 * windows.sta * HOP):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     from microseis.networks.network import Network
 
-Task = Literal["detect", "detect-and-pick", "detect-and-locate"]
+Task = Literal["detect", "detect-and-pick", "detect-and-locate", "denoise"]
 
 _WEIGHTS = Path(__file__).parent / "weights"
 
@@ -18,14 +18,14 @@ class Architecture:
     title: str
     task: Task
     location: str  # of the class, as text because importing it imports torch
-    context_s: float  # how far from an event's first arrival the samples can matter to it
+    context_s: float = 0  # how far from an event's first arrival samples can matter to a detector
 
     @property
     def network(self) -> type["Network"]:
         return resolve_name(self.location)
 
 
-# The key is also the name of the detector, and of its shipped weights. The first is the default.
+# The key also names the method and its shipped weights. The first for a task is its default.
 ARCHITECTURES = {
     "neural": Architecture("2-D U-Net", "detect-and-pick", "microseis.networks.unet:UNet", 7.0),
     "huot-vgg": Architecture("Huot's VGG", "detect", "microseis.networks.huot.model:Vgg", 4.0),
@@ -46,7 +46,13 @@ ARCHITECTURES = {
         "microseis.networks.wamriew.model:InceptionResNet",
         7.0,
     ),
+    "spectral": Architecture("Learned f-k mask", "denoise", "microseis.networks.spectral:Spectral"),
+    "masked-trace": Architecture(
+        "Ma's masked-trace U-Net", "denoise", "microseis.networks.masked_trace.model:MaskedTrace"
+    ),
 }
+DENOISING = tuple(name for name, each in ARCHITECTURES.items() if each.task == "denoise")
+DETECTING = tuple(name for name in ARCHITECTURES if name not in DENOISING)
 
 
 def shipped_weights(architecture: str) -> Path:
@@ -54,5 +60,5 @@ def shipped_weights(architecture: str) -> Path:
 
 
 def shipped_models() -> dict[str, Path]:
-    """The weights that come with the product, by the name of their detector."""
+    """The weights that come with the product, by the name of their architecture."""
     return {name: path for name in ARCHITECTURES if (path := shipped_weights(name)).is_file()}

@@ -46,7 +46,7 @@ class ModelCard(Frozen):
     architecture: str
     config: dict[str, JsonValue] = Field(description="The architecture's size.")
     sampling: Sampling
-    threshold: float = Field(gt=0, lt=1, description="The least confidence that is an event.")
+    threshold: float = Field(gt=0, lt=1, description="The least confidence of a detection.")
     training_data: Text
     parent_checksum: str | None = Field(None, pattern="^[0-9a-f]{64}$")
     commands: tuple[Text, ...] = Field((), description="What trained it, its ancestors first.")

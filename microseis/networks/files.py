@@ -3,12 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from safetensors import safe_open
 
+from microseis.condition.fir import Floats
 from microseis.errors import InputError
 from microseis.networks.architectures import ARCHITECTURES
 from microseis.networks.card import CARD_KEY, ModelCard, parse, read_card
@@ -29,7 +31,19 @@ class Model:
 
     def find(self, panel: Panel) -> list[Finding]:
         """Every candidate in order of time, whether or not it reaches the threshold."""
+        from microseis.networks.network import Finder
+
+        if not isinstance(self.network, Finder):
+            raise InputError(f"the model {self.card.name!r} denoises, and detects nothing")
         return self.network.run(panel)
+
+    def clean(self, panel: Panel, least_gain: float = 0.0) -> Floats:
+        from microseis.networks.network import Denoiser
+
+        if not isinstance(self.network, Denoiser):
+            raise InputError(f"the model {self.card.name!r} is a detector, not a denoiser")
+        with self.network.inferring() as network:
+            return network.clean(panel, least_gain)
 
 
 def load_model(path: Path, name: str | None = None) -> Model:
@@ -46,6 +60,18 @@ def load_model(path: Path, name: str | None = None) -> Model:
     network = kind(config)
     network.load_state_dict(tensors)
     return Model(card, network.placed().eval())
+
+
+def cached_model(path: Path) -> Model:
+    """Loaded once for all the chunks of a run, unless the file changes."""
+    read_card(path)  # says so clearly if the file is missing
+    stat = path.stat()
+    return _cached(path, (stat.st_mtime_ns, stat.st_size, stat.st_ino))
+
+
+@lru_cache(maxsize=3)
+def _cached(path: Path, _version: tuple[int, ...]) -> Model:
+    return load_model(path)
 
 
 def save_model(path: Path, card: ModelCard, network: "Network") -> None:

@@ -1,6 +1,8 @@
 """What an architecture provides, so that it can be trained, evaluated and run like any other."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import cos, pi
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -9,6 +11,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
+from microseis.condition.fir import Floats
 from microseis.networks.card import Frozen, Sampling
 from microseis.networks.panels import Finding, Panel, Scene
 from microseis.threads import thread_count
@@ -40,10 +43,6 @@ class Network(nn.Module, ABC):
     @abstractmethod
     def loss(self, batch: dict[str, Tensor]) -> Tensor: ...
 
-    @abstractmethod
-    def find(self, panel: Panel) -> list[Finding]:
-        """All candidates in a panel of any size, down to a confidence well under any threshold."""
-
     def optimizer(self, learning_rate: float) -> torch.optim.Optimizer:
         """Its state must be tensors only, because a checkpoint is a safetensors file."""
         return torch.optim.AdamW(self.parameters(), learning_rate)
@@ -52,10 +51,11 @@ class Network(nn.Module, ABC):
         """The schedule: the share of the learning rate at this step."""
         return min((step + 1) / (_WARM_UP * steps), 1) * (1 + cos(pi * step / steps)) / 2
 
-    def run(self, panel: Panel) -> list[Finding]:
+    @contextmanager
+    def inferring(self) -> Iterator[Self]:
         torch.set_num_threads(thread_count())
         with torch.inference_mode():
-            return sorted(self.eval().find(panel), key=lambda finding: finding.first)
+            yield self.eval()
 
     def placed(self) -> Self:
         """On the GPU if there is one, in the layout that convolutions are fastest in."""
@@ -68,3 +68,26 @@ class Network(nn.Module, ABC):
     def tensor(self, values: NDArray[Any]) -> Tensor:
         """On the device that the weights are on."""
         return torch.from_numpy(np.ascontiguousarray(values)).to(next(self.parameters()).device)
+
+
+class Finder(Network):
+    """A network that detects."""
+
+    @abstractmethod
+    def find(self, panel: Panel) -> list[Finding]:
+        """All candidates in a panel of any size, down to a confidence well under any threshold."""
+
+    def run(self, panel: Panel) -> list[Finding]:
+        with self.inferring():
+            return sorted(self.find(panel), key=lambda finding: finding.first)
+
+
+class Denoiser(Network):
+    is_self_supervised: ClassVar[bool] = False  # it learns from noisy samples and nothing else
+
+    @abstractmethod
+    def clean(self, panel: Panel, least_gain: float) -> Floats:
+        """The signal, in the panel's own units. The panel has no NaN, and may be in any units.
+
+        No part of the input is scaled by less than `least_gain`.
+        """

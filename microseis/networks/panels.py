@@ -49,6 +49,14 @@ class Scene:
     events: tuple[Truth, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Mixture(Scene):
+    """A scene that comes apart, so that a denoiser can be shown it mixed in many ways."""
+
+    signal: Floats  # the rest of the panel is noise
+    other_noise: Floats  # from the same rows, at another time
+
+
 class Region(NamedTuple):
     """A rectangle that holds an event. Both rows are inside it."""
 

@@ -17,6 +17,7 @@ from microseis.read import Record, Segment
 from microseis.threads import map_threads, share_out
 from microseis.times import NS_PER_S
 
+MOST_AT_ONCE = 44_000_000  # values: 20 s of 1,000 channels at 2 kHz, with the filters' margins
 _WAVEFORM_SAMPLES = 3  # filtered samples to a column; with more, single cycles cannot be drawn
 _COMMON_MODE_CHANNELS = 128  # sampled along the fiber when the view shows only part of it
 _SETTLING_CYCLES = 2
@@ -33,10 +34,13 @@ class _Columns:
     count: int
 
 
+def spans_to_read(record: Record, request: ViewRequest) -> list[tuple[Segment, range]]:
+    return [(s, _with_margin(s, span, request)) for s, span in _shown(record, request)]
+
+
 def values_to_read(record: Record, request: ViewRequest, channels: range) -> int:
     extra = _COMMON_MODE_CHANNELS if request.remove_common_mode else 0
-    spans = (_with_margin(*shown, request) for shown in _shown(record, request))
-    return sum(map(len, spans)) * (len(channels) + extra)
+    return sum(len(span) for _, span in spans_to_read(record, request)) * (len(channels) + extra)
 
 
 def render_originals(record: Record, fiber: Fiber, request: ViewRequest, channels: range) -> View:

@@ -6,8 +6,10 @@ from pydantic import Field
 
 from microseis.associate import AssociateSettings
 from microseis.condition.settings import ConditioningSettings, Settings
+from microseis.denoise import FilterSettings, Method
 from microseis.detect.detectors import DETECTORS
 from microseis.detect.neural import NetworkSettings
+from microseis.detect.semblance import SemblanceSettings
 from microseis.detect.settings import StaLtaSettings
 from microseis.locate import LocateSettings
 from microseis.locate.guided import GuidedSettings
@@ -23,6 +25,9 @@ class ProcessSettings(Settings):
     detector: DetectorName = Field(
         next(iter(DETECTORS)), title="Detector", description="The method that finds events."
     )
+    denoiser: Literal["none", Method] = Field(
+        "none", title="Denoise first", description="It helps STA/LTA. A network needs no help."
+    )
     locator: Literal["picks", "guided-waves", "none"] = Field(
         "picks",
         title="Locate from",
@@ -33,11 +38,17 @@ class ProcessSettings(Settings):
         title="Conditioning",
         description="How the recordings are cleaned before detection.",
     )
+    denoising: FilterSettings = Field(
+        FilterSettings(), title="Denoising", description="If the run denoises first."
+    )
     network: NetworkSettings = Field(
         NetworkSettings(), title="Network", description="Any of the learned detectors."
     )
     sta_lta: StaLtaSettings = Field(
         StaLtaSettings(), title="STA/LTA", description="The classical detector."
+    )
+    semblance: SemblanceSettings = Field(
+        SemblanceSettings(), title="Semblance", description="The coherence scan."
     )
     association: AssociateSettings = Field(
         AssociateSettings(), title="Association", description="Joins the fibers' detections."

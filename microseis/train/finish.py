@@ -3,18 +3,20 @@
 from pathlib import Path
 
 from microseis.errors import InputError
-from microseis.networks import ARCHITECTURES, Model, ModelCard, save_model
+from microseis.networks import ARCHITECTURES, DENOISING, Model, ModelCard, save_model
 from microseis.networks.card import parse
 from microseis.train.checkpoints import Checkpoint, load_checkpoint
 from microseis.train.data import Data
 from microseis.train.evaluation import Progress, describe_simulation, tally_simulation, tally_stage
 from microseis.train.locating import LOCATING_SNR, as_simulated, locates
+from microseis.train.mixtures import noise_removed_db
 from microseis.train.recorded import split_stage
 from microseis.train.scores import THRESHOLDS, Evaluation, Rates, Tally
 from microseis.train.settings import EvaluateSettings, TrainSettings
-from microseis.train.streams import Stream
+from microseis.train.streams import Stream, random_stream
 
 _NEUTRAL = 0.5
+_DENOISED_SCENES = 40
 _SNR = {"min_snr": 0.7, "max_snr": 7}  # down to where a threshold decides what is found
 _MIN_PRECISION, _MAX_FALSE_ALARMS_PER_HOUR = 0.98, 6.0
 
@@ -33,12 +35,18 @@ def finish_training(
         raise InputError(f"{folder.name}: no epoch of training has finished in it")
     settings = TrainSettings.model_validate(checkpoint.recipe["settings"])
     model = _best_model(checkpoint, settings, name, notes, command)
-    held_out = _validate(model, settings, data, progress)
-    changes = {
-        "threshold": held_out.threshold,
-        "metrics": held_out.metrics() | {"epochs": float(len(checkpoint.history))},
-        "training_data": f"{model.card.training_data} Threshold and metrics: {held_out.data}",
-    }
+    metrics, threshold = {"epochs": float(len(checkpoint.history))}, _NEUTRAL
+    if settings.architecture in DENOISING:
+        scenes = min(settings.threshold_scenes, _DENOISED_SCENES)
+        random = random_stream(Stream.THRESHOLD, settings.seed)
+        metrics["noise_removed_db"] = noise_removed_db(model, random, scenes)
+        judged = f"Metrics: {scenes} simulated scenes of a second."
+    else:
+        held_out = _validate(model, settings, data, progress)
+        metrics, threshold = held_out.metrics() | metrics, held_out.threshold
+        judged = f"Threshold and metrics: {held_out.data}"
+    learned = f"{model.card.training_data} {judged}"
+    changes = {"threshold": threshold, "metrics": metrics, "training_data": learned}
     path = folder / "model.safetensors"
     save_model(path, model.card.model_copy(update=changes), model.network)
     return path

@@ -186,12 +186,6 @@ class PlaneScenes(Scenes):
         )
 
 
-def scenes_for(network: "Network", scenes: Scenes) -> Scenes:
-    """A locator draws from its own plane. Any other network keeps these."""
-    plane = plane_of(network)
-    return PlaneScenes(scenes.settings, None, scenes.period, plane) if plane else scenes
-
-
 def plane_of(network: "Network") -> Plane | None:
     return Plane(network.config) if isinstance(network.config, WamriewConfig) else None
 

@@ -56,6 +56,8 @@ class Period:
     stretches: Sequence[Stretch]
 
     def check(self, needs_events: bool, needs_quiet: bool) -> None:
+        if not self.stretches:
+            raise InputError(f"{self.stage.name}: it is too short to hold a part of it out")
         if needs_events and not self._sightings:
             raise InputError(
                 f"{self.stage.name}: too few of its {len(self.stage.events)} events lie in its "
@@ -75,11 +77,14 @@ class Period:
         stretch, time_ns = moments[random.integers(len(moments))]
         return self._window(random, stretch, time_ns, rows, columns)
 
+    def any_moment(self, random: Random) -> tuple[Stretch, int]:
+        """An event's time if there are labels, and else any time."""
+        if self._sightings:
+            return self._sightings[random.integers(len(self._sightings))]
+        return _moment_in(random, self.stretches)
+
     def quiet_panel(self, random: Random, rows: int, columns: int) -> Panel:
-        seconds = np.array([stretch.seconds for stretch in self._quiet])
-        stretch = self._quiet[random.choice(len(seconds), p=seconds / seconds.sum())]
-        time_ns = int(random.integers(stretch.start_ns, stretch.end_ns))
-        return self._window(random, stretch, time_ns, rows, columns).panel
+        return self._window(random, *_moment_in(random, self._quiet), rows, columns).panel
 
     def scene(self, stretch: Stretch, first: int, stop: int) -> Scene:
         """All rows between these working samples, with the events that touch them."""
@@ -162,6 +167,12 @@ def split_stage(
         for span in ((0, split_ns), (split_ns, 2**62))
     )
     return early, late
+
+
+def _moment_in(random: Random, stretches: Sequence[Stretch]) -> tuple[Stretch, int]:
+    seconds = np.array([stretch.seconds for stretch in stretches])
+    stretch = stretches[random.choice(len(seconds), p=seconds / seconds.sum())]
+    return stretch, int(random.integers(stretch.start_ns, stretch.end_ns))
 
 
 def _split_ns(stage: Stage, whole: list[Stretch], last_share: float) -> int:

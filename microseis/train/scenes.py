@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from microseis.errors import InputError
+from microseis.networks import DENOISING
 from microseis.networks.panels import Scene
 from microseis.train.data import Data
-from microseis.train.layouts import Layouts, Random, any_layout, site_layouts
+from microseis.train.layouts import Layout, Layouts, Random, any_layout, site_layouts
 from microseis.train.plain import plain_scene
 from microseis.train.recorded import Period, split_stage
 from microseis.train.settings import TrainSettings
@@ -21,14 +22,20 @@ class Scenes:
     at_site: Layouts | None
     period: Period | None  # the part of the stage that these come from
 
-    def draw(self, random: Random, rows: int, columns: int) -> Scene:
-        real_share = {"simulation": 0, "both": 0.5, "stage": 1}[self.settings.source]
-        if self.period and random.random() < real_share:
-            return self.period.draw(random, rows, columns)
+    @property
+    def real_share(self) -> float:
+        return {"simulation": 0, "both": 0.5, "stage": 1}[self.settings.source]
+
+    def layout(self, random: Random, rows: int) -> Layout:
         layouts = self.at_site if self.at_site and random.random() < _SITE_SHARE else any_layout
+        return layouts(random, rows)
+
+    def draw(self, random: Random, rows: int, columns: int) -> Scene:
+        if self.period and random.random() < self.real_share:
+            return self.period.draw(random, rows, columns)
         if self.period and self.settings.noise == "stage" and random.random() < 0.5:
-            return _in_real_noise(random, layouts, self.period, rows, columns)
-        layout = layouts(random, rows)
+            return _in_real_noise(random, self.layout, self.period, rows, columns)
+        layout = self.layout(random, rows)
         if random.random() < _PLAIN_SHARE:
             return plain_scene(random, layout, columns, training_events(random, columns))
         return training_scene(random, layout, columns)
@@ -43,9 +50,11 @@ def split_scenes(settings: TrainSettings, data: Data) -> tuple[Scenes, Scenes]:
     if data.stage is None:
         raise InputError("learning from a stage's events or its noise needs its recordings")
     early, late = split_stage(data.stage, data.conditioning, settings.validation_share)
+    needs_labels = settings.architecture not in DENOISING
     for period in (early, late):
         period.check(
-            needs_events=settings.source != "simulation", needs_quiet=settings.noise == "stage"
+            needs_events=needs_labels and settings.source != "simulation",
+            needs_quiet=needs_labels and settings.noise == "stage",
         )
     return Scenes(settings, at_site, early), Scenes(settings, at_site, late)
 
@@ -62,7 +71,9 @@ def describe(settings: TrainSettings, data: Data) -> str:
             else "modelled noise"
         )
         parts.append(f"Simulated events in {where}, in {noise}.")
-    if data.stage and settings.source != "simulation":
+    if data.stage and settings.source != "simulation" and settings.architecture in DENOISING:
+        parts.append(f"The recordings of {data.stage.name}, with no clean data.")
+    elif data.stage and settings.source != "simulation":
         events, picked = data.stage.events, sum(any(e.fibers.values()) for e in data.stage.events)
         parts.append(
             f"{len(events)} events of {data.stage.name}, {picked} with picks, and "

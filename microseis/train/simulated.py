@@ -63,14 +63,8 @@ def simulate_scene(
     background = field_noise(random, recorder, count) if noise is None else np.nan_to_num(noise)
     shaking = common_mode(background)
     level = _row_level(background - shaking)
-    typical = np.float32(np.median(level))
-    coupling = _coupling(random, recorder.channels)
-    signal, drawn = np.zeros_like(background), []
-    for column, snr in snr_by_column.items():
-        samples, arrivals, source = (event or _event)(random, layout, column, count, whole)
-        gain = coupling * snr * typical / max((a.peak * coupling).max() for a in arrivals)
-        signal += samples * (random.choice([-1, 1]) * gain[:, None]).astype(np.float32)
-        drawn.append(([a._replace(peak=a.peak * gain) for a in arrivals], source))
+    peaks = {column: snr * float(np.median(level)) for column, snr in snr_by_column.items()}
+    signal, drawn = simulate_events(random, layout, count, peaks, whole, event)
 
     values, left = background + signal, signal
     if random.random() < 0.9:
@@ -83,6 +77,25 @@ def simulate_scene(
     values = _normalized(random, values, level)
     values[np.isnan(noise) if noise is not None else _dropouts(random, values.shape)] = np.nan
     return Scene(Panel(values, recorder.rate_hz, recorder.spacing_m), tuple(truths))
+
+
+def simulate_events(
+    random: Random,
+    layout: Layout,
+    count: int,
+    peak_by_column: dict[float, float],
+    whole: bool = False,
+    event: Callable[[Random, Layout, float, int, bool], Event] | None = None,
+) -> tuple[Floats, list[tuple[list[Arrival], Source]]]:
+    """Their sum without noise, and each one's arrivals and source."""
+    coupling = _coupling(random, layout.recorder.channels)
+    signal, drawn = np.zeros((len(coupling), count), np.float32), []
+    for column, peak in peak_by_column.items():
+        samples, arrivals, source = (event or _event)(random, layout, column, count, whole)
+        gain = coupling * peak / max((a.peak * coupling).max() for a in arrivals)
+        signal += samples * (random.choice([-1, 1]) * gain[:, None]).astype(np.float32)
+        drawn.append(([a._replace(peak=a.peak * gain) for a in arrivals], source))
+    return signal, drawn
 
 
 def _event(random: Random, layout: Layout, column: float, count: int, whole: bool) -> Event:

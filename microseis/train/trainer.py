@@ -20,8 +20,15 @@ from microseis.train.checkpoints import (
     save_checkpoint,
 )
 from microseis.train.data import Data
-from microseis.train.locating import as_simulated, check_locating, moved_to_site, scenes_for
-from microseis.train.scenes import describe, split_scenes
+from microseis.train.locating import (
+    PlaneScenes,
+    as_simulated,
+    check_locating,
+    moved_to_site,
+    plane_of,
+)
+from microseis.train.mixtures import Mixtures
+from microseis.train.scenes import Scenes, describe, split_scenes
 from microseis.train.settings import TrainSettings
 
 if TYPE_CHECKING:
@@ -96,6 +103,16 @@ def first_network(
     kind = ARCHITECTURES[settings.architecture].network
     torch.manual_seed(settings.seed)
     return kind(parse(kind.Config, config or {}, "the config")).placed()
+
+
+def scenes_for(network: "Network", scenes: Scenes) -> Scenes:
+    """A locator draws from its own plane, and a denoiser from signal and noise kept apart."""
+    from microseis.networks.network import Denoiser
+
+    if isinstance(network, Denoiser):
+        return Mixtures(scenes.settings, scenes.at_site, scenes.period, network.is_self_supervised)
+    plane = plane_of(network)
+    return PlaneScenes(scenes.settings, None, scenes.period, plane) if plane else scenes
 
 
 def _recipe(

@@ -18,7 +18,7 @@ from microseis.networks.huot.config import HuotConfig
 from microseis.networks.huot.layers import resnet, vgg
 from microseis.networks.huot.windows import COLUMNS, image, random_crop, row_group
 from microseis.networks.muon import Muon
-from microseis.networks.network import Example, Network, Window
+from microseis.networks.network import Example, Finder, Window
 from microseis.networks.panels import Finding, Panel, Scene
 from microseis.networks.sliding import aligned_starts, in_batches, peaks
 from microseis.networks.tiles import first_rows
@@ -29,7 +29,7 @@ _SCENE_COLUMNS = 3 * COLUMNS
 _SCENE_ROWS = 160  # 640 m of a usual working copy, so windows move along the fiber too
 
 
-class Classifier(Network):
+class Classifier(Finder):
     Config = HuotConfig
     sampling = Sampling(rate_hz=(250, 1300), spacing_m=(0.1, 60))
     learning_rate = 3e-3

@@ -15,7 +15,7 @@ from microseis.networks.card import Frozen
 from microseis.networks.ma.onset import onset_in
 from microseis.networks.ma.traces import normalized, varied
 from microseis.networks.muon import Muon
-from microseis.networks.network import Example, Network, Window
+from microseis.networks.network import Example, Finder, Window
 from microseis.networks.panels import Finding, Panel, Region, Scene
 from microseis.networks.regions import LEAST_CONFIDENCE, gather
 from microseis.networks.sightings import (
@@ -54,7 +54,7 @@ class ClassifierConfig(Frozen):
 PUBLISHED_CLASSIFIER = ClassifierConfig(width=16, max_filters=256, rows=512, columns=512)
 
 
-class Classifier(Network):
+class Classifier(Finder):
     Config = ClassifierConfig
     sampling = SAMPLING
     learning_rate = 2e-3

@@ -14,7 +14,7 @@ from microseis.networks.ma.arrivals import LABEL_SIGMA, events_of
 from microseis.networks.ma.trace_unet import CLASSES, TraceUNet
 from microseis.networks.ma.traces import normalized, varied
 from microseis.networks.muon import Muon
-from microseis.networks.network import Example, Network, Window
+from microseis.networks.network import Example, Finder, Window
 from microseis.networks.panels import Finding, Panel, Scene
 from microseis.networks.sightings import random_first_column
 from microseis.networks.sliding import aligned_starts, cut
@@ -36,7 +36,7 @@ class PickerConfig(Frozen):
 PUBLISHED_PICKER = PickerConfig(width=16, max_filters=256, samples=3001)
 
 
-class Picker(Network):
+class Picker(Finder):
     Config = PickerConfig
     sampling = SAMPLING
     learning_rate = 3e-3

@@ -10,7 +10,7 @@ from microseis.condition.fir import Floats
 from microseis.networks.augment import jittered
 from microseis.networks.card import Frozen, Sampling
 from microseis.networks.muon import Muon
-from microseis.networks.network import Example, Network, Window
+from microseis.networks.network import Example, Finder, Window
 from microseis.networks.panels import Finding, Panel, Scene
 from microseis.networks.unet.decode import decode
 from microseis.networks.unet.layers import CELL_COLUMNS, REACH, STRIDE, Layers
@@ -29,7 +29,7 @@ class UNetConfig(Frozen):
     width: int = Field(16, ge=2, le=64, multiple_of=2, description="Filters in the first layer.")
 
 
-class UNet(Network):
+class UNet(Finder):
     Config = UNetConfig
     sampling = Sampling(rate_hz=(250, 1300), spacing_m=(0.1, 60))
     windows = (Window(128, 512), Window(128, 512), Window(224, 512), Window(96, 896))

@@ -13,7 +13,7 @@ from microseis.condition.fir import Floats
 from microseis.detect.detection import Place
 from microseis.networks.card import Sampling
 from microseis.networks.muon import Muon
-from microseis.networks.network import Example, Network, Window
+from microseis.networks.network import Example, Finder, Window
 from microseis.networks.panels import Finding, Panel, Scene, Truth
 from microseis.networks.sliding import aligned_starts, in_batches, peaks
 from microseis.networks.wamriew.config import PUBLISHED_WIDTH, WamriewConfig
@@ -29,7 +29,7 @@ _AIMED_SHARE = 0.8
 _WEIGHTS = (2.0, 2.0, 0.3)  # of offset, depth and onset, against detection
 
 
-class Locator(Network):
+class Locator(Finder):
     """Gives four numbers: the logit of "an event starts here", then offset, depth and onset.
 
     The last three run from -1 to 1 over their ranges. Offset goes by its logarithm, because it is

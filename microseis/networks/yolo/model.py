@@ -9,7 +9,7 @@ from torch import Tensor
 
 from microseis.networks.card import Frozen
 from microseis.networks.muon import Muon
-from microseis.networks.network import Example, Network, Window
+from microseis.networks.network import Example, Finder, Window
 from microseis.networks.panels import Finding, Panel, Scene
 from microseis.networks.tiles import SAMPLING, centred, grey_levels, tile_batches, unit_rms
 from microseis.networks.yolo.boxes import boxes_in, events_of
@@ -51,7 +51,7 @@ PUBLISHED = YoloConfig(
 )
 
 
-class Yolo(Network):
+class Yolo(Finder):
     Config = YoloConfig
     sampling = SAMPLING
     learning_rate = 3e-3

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from microseis.condition import Grid
+from microseis.denoise.filters import fk_filter, median_filter
 from microseis.detect.coincidence import coincidence_score
-from microseis.detect.prefilter import fk_filter, median_filter
 from microseis.detect.ratio import Windows, trailing_mean
 from microseis.detect.settings import StaLtaSettings
 from microseis.detect.stacks import stack

@@ -39,7 +39,8 @@ def _describe_patch(source: Source, group: h5py.Group) -> FileInfo:
     stated, stamps = Values(group.attrs), group.get("_coord_time")
     kinds = Values({} if stamps is None else stamps.attrs)
     is_dated = _is_set(kinds, "is_datetime64")
-    clock = timing(stamps, 1 if is_dated or _is_set(kinds, "is_timedelta64") else NS_PER_S, None)
+    unit_ns = 1 if is_dated or _is_set(kinds, "is_timedelta64") else NS_PER_S
+    clock = timing(stamps, unit_ns, _stated_rate_hz(kinds.number("step"), unit_ns))
     return describe_array(
         source,
         "DASDAE",
@@ -49,6 +50,18 @@ def _describe_patch(source: Source, group: h5py.Group) -> FileInfo:
         units=_units(stated),
         **(clock if is_dated else clock | {"start_ns": None}),
         **spacing(group.get("_coord_distance"), _distance_unit_m(group)),
+    )
+
+
+def _stated_rate_hz(step: float | None, unit_ns: int) -> float | None:
+    """A step is whole nanoseconds, so a whole rate that rounds to it is the truth."""
+    if not step or not 0 < (step_ns := step * unit_ns) < 1e15:
+        return None
+    whole_hz = round(NS_PER_S / step_ns)
+    return (
+        float(whole_hz)
+        if whole_hz and abs(NS_PER_S / whole_hz - step_ns) < 1
+        else NS_PER_S / step_ns
     )
 
 
@@ -64,7 +77,7 @@ def _time_axis(group: h5py.Group) -> int:
 
 
 def _units(stated: Values) -> str | None:
-    units = stated.text("_attrs_data_units")
+    units = stated.text("_attrs_data_units") or stated.text("_attrs_stated_units")
     if units is None or units.endswith(".") or stated.text("_attr_type_data_units") == "none":
         return None  # a pickle ends in a full stop
     return units.replace(" ", "") if units[0].isalpha() else units

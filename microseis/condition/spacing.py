@@ -1,4 +1,4 @@
-"""How far apart channels seem, when nothing says. It only decides how a network stacks them."""
+"""How far apart channels seem, when nothing says. It only decides how they are stacked."""
 
 import numpy as np
 

@@ -1,0 +1,1 @@
+"""The self-supervised denoiser of Ma (2024), which predicts each trace from its neighbours."""
