@@ -34,13 +34,16 @@ MODELS_DIR = STORAGE_DIR / "models"
 _import_dir = os.environ.get("DASWEB_IMPORT_DIR")
 IMPORT_DIR = Path(_import_dir).resolve() if _import_dir else None
 MAX_UPLOAD_BYTES = int(float(os.environ.get("DASWEB_MAX_FILE_GB", "500")) * 1e9)
+WEBHOOK_HOSTS = [host.lower() for host in _list("DASWEB_WEBHOOK_HOSTS")]
+REQUESTS_PER_MINUTE = int(os.environ.get("DASWEB_REQUESTS_PER_MINUTE", "12000"))
 JOB_LEASE_S = float(os.environ.get("DASWEB_LEASE_S", "30"))
 
 if os.environ.get("DASWEB_HTTPS") == "1":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
-    SECURE_HSTS_SECONDS = 180 * 86_400
+    SECURE_HSTS_SECONDS = 365 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -68,11 +71,17 @@ INSTALLED_APPS = [
     "apps.review",
     "apps.imports",
     "apps.comparisons",
+    "apps.derived",
+    "apps.monitoring",
+    "apps.operations",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "apps.common.middleware.security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "apps.common.middleware.observe",
+    "apps.common.middleware.limit_size",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -136,6 +145,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["apps.accounts.rates.RequestRate"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "apps.common.api.FilterBackend",
@@ -163,6 +173,11 @@ SPECTACULAR_SETTINGS = {
         "TrainingSource": ["simulation", "stage", "both"],
         "EvaluationSource": ["simulation", "stage"],
         "EventStatus": "apps.catalogs.models.EventStatus",
+        "DerivedKind": "apps.derived.models.DerivedKind",
+        "AuditKind": "apps.monitoring.models.AuditEntry.Kind",
+        "LightLevel": "apps.monitoring.models.Level",
+        "LogLevel": "apps.jobs.models.LogEntry.Level",
+        "DeliveryStatus": "apps.monitoring.models.Delivery.Status",
         "JobStatus": "apps.jobs.models.Status",
         "RecordingStatus": "apps.datasets.models.RecordingStatus",
     },
@@ -177,14 +192,15 @@ CELERY_TASK_DEFAULT_QUEUE = "cpu"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_200_000  # KiB
 
+_log_format = "json" if os.environ.get("DASWEB_LOG_FORMAT") == "json" else "plain"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"()": "dasweb.logs.Plain"}, "json": {"()": "dasweb.logs.Json"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"apps": {"level": "INFO"}},
+    "loggers": {"apps": {"level": "INFO"}, "django.request": {"level": "ERROR"}},
 }

@@ -11,7 +11,9 @@ x-dasweb: &dasweb
     REDIS_URL: redis://redis:6379/0
     DASWEB_HOSTS: ${DASWEB_HOSTS:-}
     DASWEB_HTTPS: ${DASWEB_HTTPS:-0}
+    DASWEB_WEBHOOK_HOSTS: ${DASWEB_WEBHOOK_HOSTS:-}
     DASWEB_IMPORT_DIR: /import
+    DASWEB_LOG_FORMAT: json
   volumes:
     - data:/data
     - ${DASWEB_IMPORT_DIR:-import}:/import:ro
@@ -38,6 +40,10 @@ services:
   worker:
     <<: *dasweb
     command: [worker, --queues, "${DASWEB_CPU_QUEUES:-cpu,gpu}"]
+
+  scheduler:
+    <<: *dasweb
+    command: [scheduler]
 
   gpu-worker:
     <<: *dasweb

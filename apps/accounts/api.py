@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, viewsets
 from rest_framework.decorators import action
+from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -13,6 +14,7 @@ from apps.accounts import serializers
 from apps.accounts.access import require_superuser, user_of
 from apps.accounts.models import Membership, Project, Role, Token, User
 from apps.accounts.projects import create_project, require_another_admin
+from apps.accounts.rates import wait_for_password
 from apps.accounts.scoped import EditViewSet
 from apps.accounts.tokens import issue_token, revoke_token
 from apps.common.api import validated
@@ -95,6 +97,8 @@ class UserViewSet(viewsets.ModelViewSet[User]):
     def password(self, request: Request) -> Response:
         """Changes your password, and signs your other browsers out."""
         user = user_of(request)
+        if wait_s := wait_for_password(request, user.username):
+            raise Throttled(wait_s)
         user.set_password(validated(serializers.PasswordChangeSerializer, request)["new_password"])
         user.save(update_fields=["password"])
         if request.auth is None:

@@ -1,8 +1,9 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from apps.accounts import api, pages
+from apps.accounts.rates import LimitedLogin
 
 router = SimpleRouter()
 router.register("projects", api.ProjectViewSet)
@@ -12,7 +13,7 @@ router.register("users", api.UserViewSet)
 api_urls = router.urls
 
 page_urls = [
-    path("login/", LoginView.as_view(template_name="accounts/login.html"), name="login"),
+    path("login/", LimitedLogin.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("account/", pages.account, name="account"),
     path("users/", pages.users, name="users"),

@@ -1,5 +1,6 @@
 """Conventions that hold across the REST API."""
 
+import errno
 from typing import Any
 
 from django.core.exceptions import ValidationError as ModelValidationError
@@ -27,12 +28,20 @@ class Conflict(exceptions.APIException):
     default_code = "conflict"
 
 
+class StorageFull(exceptions.APIException):
+    status_code = 507
+
+
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Turns the refusals of the layers below into answers, so that views need no try blocks."""
     if isinstance(error, InputError):
         error = exceptions.ParseError(str(error))
     elif isinstance(error, ModelValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        error = StorageFull(f"The server could not store this: {error.strerror}.")
+    elif isinstance(error, models.RestrictedError):
+        error = Conflict(f"It is in use, by {next(iter(error.restricted_objects))}.")
     elif isinstance(error, IntegrityError) and isinstance(error.__cause__, UniqueViolation):
         error = Conflict("This already exists.")
     return exception_handler(error, context)

@@ -12,6 +12,7 @@ from typing import Any
 from django.db.models import Model
 from django.urls import reverse
 from django.utils.text import capfirst
+from pydantic import BaseModel
 from rest_framework import serializers
 
 from apps.common.fields import PydanticField
@@ -42,6 +43,12 @@ class ApiForm:
     inputs: list[Input]
     submit: str = "Save"
     next_url: str = ""  # where to go afterwards, with {id} from the answer; else refresh
+
+    @property
+    def grouped_inputs(self) -> list[Input]:
+        """Those of no group first, and the groups as they first appear."""
+        order = ["", *(item.group for item in self.inputs)]
+        return sorted(self.inputs, key=lambda item: order.index(item.group))
 
 
 def create_form(
@@ -93,14 +100,19 @@ def inputs_for(
     for name in names.split():
         source = serializer.fields[name]
         if isinstance(source, PydanticField):
-            schema = source.model.model_json_schema()
-            group = str(source.label or "")
-            inputs += _schema_inputs(schema, schema.get("$defs", {}), name, values.get(name), group)
+            inputs += settings_inputs(source.model, name, values.get(name), str(source.label or ""))
             continue
         plain = _field_input(source, name, values.get(name, _default_of(serializer, name)))
         options = (choices or {}).get(name)
         inputs.append(plain if options is None else replace(plain, kind="select", choices=options))
     return inputs
+
+
+def settings_inputs(
+    model: type[BaseModel], name: str, values: Any = None, group: str = ""
+) -> list[Input]:
+    schema = model.model_json_schema()
+    return list(_schema_inputs(schema, schema.get("$defs", {}), name, values, group))
 
 
 _KINDS: list[tuple[Any, str]] = [

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from apps.accounts.access import get_visible, roles_of
 from apps.catalogs.models import Catalog
 from apps.common.forms import ApiForm, Choices, inputs_for
+from apps.common.middleware import draws_with_webgl
 from apps.comparisons.results import pairing_for, results_context
 from apps.comparisons.serializers import ComparisonQuerySerializer
 from apps.comparisons.sides import newest_by_kind
@@ -25,6 +26,7 @@ _DEFAULTS = {
 }
 
 
+@draws_with_webgl
 def compare_stage(request: HttpRequest, pk: int) -> HttpResponse:
     context = stage_context(request, pk)
     catalogs = list(context["stage"].catalogs.defer("coverage_ns"))
@@ -35,6 +37,7 @@ def compare_stage(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "comparisons/stage.html", context | _comparison(request, options))
 
 
+@draws_with_webgl
 def compare_site(request: HttpRequest, pk: int) -> HttpResponse:
     site = get_visible(request, Site.objects.select_related("project"), pk)
     catalogs = Catalog.objects.filter(stage__site=site).select_related("stage").defer("coverage_ns")

@@ -14,36 +14,52 @@ from microseis.errors import InputError
 from microseis.read import find_files, is_sidecar
 
 
-@transaction.atomic
 def register_in_place(
     stage: Stage, relative: str, fiber: Fiber | None, user: User
 ) -> tuple[int, Job | None]:
     """How many files were new or had changed size, and the job that reads them."""
-    root = _import_folder()
-    known = {row.location: row for row in stage.recordings.filter(in_place=True)}
-    changed = []
-    for path in _files_under(root, relative):
-        location, size_bytes = str(path.relative_to(root)), path.stat().st_size
+    root, known = import_folder(), registered_sizes(stage)
+    sizes = {str(p.relative_to(root)): p.stat().st_size for p in _files_under(root, relative)}
+    changed = {place: size for place, size in sizes.items() if known.get(place) != size}
+    return len(changed), register_files(stage, changed, fiber, user) if changed else None
+
+
+def registered_sizes(stage: Stage) -> dict[str, int]:
+    return dict(stage.recordings.filter(in_place=True).values_list("location", "size_bytes"))
+
+
+@transaction.atomic
+def register_files(
+    stage: Stage, size_by_location: dict[str, int], fiber: Fiber | None, user: User | None
+) -> Job:
+    """One that is registered already is read again."""
+    rows = stage.recordings.filter(in_place=True, location__in=size_by_location)
+    known, recordings = {row.location: row for row in rows}, []
+    for location, size_bytes in size_by_location.items():
         recording = known.get(location) or Recording(stage=stage, in_place=True, location=location)
-        if recording.pk and recording.size_bytes == size_bytes:
-            continue
         recording.name, recording.size_bytes = location[-500:], size_bytes
         recording.sha256, recording.chosen_fiber = "", fiber
         recording.save()
-        changed.append(recording)
-    return len(changed), queue_reading(stage, changed, user) if changed else None
+        recordings.append(recording)
+    return queue_reading(stage, recordings, user)
 
 
-def _import_folder() -> Path:
+def path_in_import_folder(relative: str) -> Path:
+    root = import_folder()
+    target = _inside(root, root / relative, relative)
+    if not target.exists():
+        raise InputError(f"{relative} does not exist in the import folder.")
+    return target
+
+
+def import_folder() -> Path:
     if settings.IMPORT_DIR is None:
         raise InputError("No import folder is configured. Set DASWEB_IMPORT_DIR and restart.")
     return settings.IMPORT_DIR
 
 
 def _files_under(root: Path, relative: str) -> list[Path]:
-    target = _inside(root, root / relative, relative)
-    if not target.exists():
-        raise InputError(f"{relative} does not exist in the import folder.")
+    target = path_in_import_folder(relative)
     found = [path for path in find_files([target]) if not is_sidecar(path.name)]
     if not found:
         raise InputError(f"{relative or 'The import folder'} holds no recordings.")

@@ -49,6 +49,7 @@ class Recording(ProjectData):
     header = models.JSONField(null=True)  # a FileInfo, which carries its own format version
     start_time = models.DateTimeField(null=True)
     end_time = models.DateTimeField(null=True)
+    saved_at = models.DateTimeField(auto_now=True)
 
     class Meta:
         ordering = ["start_time", "name", "id"]

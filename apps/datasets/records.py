@@ -4,7 +4,8 @@ from collections import defaultdict
 from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, DecimalField, QuerySet, Sum
+from django.db.models.functions import Extract
 
 from apps.datasets.models import Recording, RecordingStatus
 from apps.sites.models import Fiber, Stage
@@ -14,6 +15,12 @@ from microseis.times import to_datetime
 
 def usable(stage: Stage) -> QuerySet[Recording]:
     return stage.recordings.filter(status=RecordingStatus.READY, fiber__isnull=False)
+
+
+def files_stamp(stage: Stage) -> str:
+    """Changes whenever a usable file comes, goes or is read again."""
+    seconds = Extract("saved_at", "epoch", output_field=DecimalField())
+    return "{count}:{sum}".format(**usable(stage).aggregate(count=Count("*"), sum=Sum(seconds)))
 
 
 def recordings_by_fiber(stage: Stage) -> dict[Fiber, list[Recording]]:

@@ -28,7 +28,7 @@ def keep_original(recording: Recording) -> None:
     _lock_location(recording.location)
     if not recording.path.exists():
         recording.path.parent.mkdir(parents=True, exist_ok=True)
-        _link_or_copy(arrived, recording.path)
+        link_or_copy(arrived, recording.path)
     transaction.on_commit(lambda: arrived.unlink(missing_ok=True))
 
 
@@ -50,7 +50,7 @@ def _lock_location(location: str) -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [location])
 
 
-def _link_or_copy(source: Path, target: Path) -> None:
+def link_or_copy(source: Path, target: Path) -> None:
     try:
         os.link(source, target)
     except OSError:  # some network shares have no hard links

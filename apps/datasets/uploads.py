@@ -1,5 +1,6 @@
 """Receiving a file in pieces, with memory that does not grow with its size."""
 
+import errno
 import fcntl
 import os
 import shutil
@@ -11,18 +12,16 @@ from django.db import transaction
 from rest_framework.exceptions import APIException
 
 from apps.accounts.models import User
-from apps.common.api import Conflict
+from apps.common.api import Conflict, StorageFull
 from apps.datasets.jobs import queue_reading
 from apps.datasets.models import Recording, Upload
 from apps.sites.models import Fiber, Stage
 
+_STORAGE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO)
+
 
 class TooLarge(APIException):
     status_code = 413
-
-
-class StorageFull(APIException):
-    status_code = 507
 
 
 def begin_upload(
@@ -42,14 +41,19 @@ def append(upload: Upload, offset: int, blocks: Iterable[bytes]) -> None:
     if upload.recording_id:
         _require_offset(offset, upload.size_bytes)
         return
-    with upload.path.open("ab", buffering=0) as file:
-        _require_offset(offset, upload.received_bytes)
-        try:
-            for block in blocks:
-                _append_block(file, offset, block, upload)
-                offset += len(block)
-        finally:
-            os.fsync(file.fileno())  # what we acknowledge must survive a power cut
+    try:
+        with upload.path.open("ab", buffering=0) as file:
+            _require_offset(offset, upload.received_bytes)
+            try:
+                for block in blocks:
+                    _append_block(file, offset, block, upload)
+                    offset += len(block)
+            finally:
+                os.fsync(file.fileno())  # what we acknowledge must survive a power cut
+    except OSError as error:
+        if error.errno not in _STORAGE_FAULTS:
+            raise  # such as a dropped connection
+        raise StorageFull(f"{upload.name} could not be stored: {error.strerror}.") from error
 
 
 def finish_if_complete(upload: Upload) -> None:
@@ -82,8 +86,6 @@ def _append_block(file: BinaryIO, offset: int, block: bytes, upload: Upload) -> 
         rest = memoryview(block)
         while rest:
             rest = rest[file.write(rest) :]
-    except OSError as error:
-        raise StorageFull(f"{upload.name} could not be stored: {error.strerror}.") from error
     finally:
         fcntl.flock(file, fcntl.LOCK_UN)
 

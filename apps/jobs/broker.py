@@ -2,12 +2,12 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from functools import cache
 
 import redis
 from celery import current_app
-from django.conf import settings
 from kombu.exceptions import OperationalError
+
+from apps.common.counters import broker_client
 
 logger = logging.getLogger(__name__)
 
@@ -29,17 +29,11 @@ def wake_workers(chunks_by_queue: Mapping[str, int]) -> None:
 def report_alive(queues: Iterable[str]) -> None:
     """Also wakes an idle queue. That is how lost calls and expired leases are picked up."""
     for queue in queues:
-        _client().set(f"dasweb:worker:{queue}", 1, ex=_ALIVE_S)
-        if not _client().llen(queue):
+        broker_client().set(f"dasweb:worker:{queue}", 1, ex=_ALIVE_S)
+        if not broker_client().llen(queue):
             wake_workers({queue: 1})
 
 
 def has_worker(queue: str) -> bool:
     """Raises RedisError if the broker is down."""
-    return bool(_client().exists(f"dasweb:worker:{queue}"))
-
-
-@cache
-def _client() -> redis.Redis:
-    url = settings.CELERY_BROKER_URL.replace("redis+socket://", "unix://")
-    return redis.Redis.from_url(url, socket_timeout=3, socket_connect_timeout=3)
+    return bool(broker_client().exists(f"dasweb:worker:{queue}"))

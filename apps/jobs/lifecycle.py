@@ -86,7 +86,7 @@ def cancel_job(job: Job, user: User) -> Job:
 
 
 @transaction.atomic
-def retry_job(job: Job, user: User) -> Job:
+def retry_job(job: Job, user: User | None) -> Job:
     """Runs the chunks that failed or were cancelled. Those that succeeded are kept."""
     job = locked(job.pk)
     if not job.can_retry:
@@ -94,9 +94,16 @@ def retry_job(job: Job, user: User) -> Job:
     again = job.chunks.exclude(status=Status.SUCCEEDED)
     queues = Counter(again.values_list("queue", flat=True))
     again.update(status=Status.QUEUED, attempts=0, error="", free_at=Now())
-    log.info(job, f"Retried by {user}.")
+    log.info(job, f"Retried by {user}." if user else "Retried.")
     _open(job, queues)
     return job
+
+
+def delete_job(job: Job) -> None:
+    """What the job made for itself goes with it."""
+    if job.is_active:
+        raise Conflict("Cancel its job first.")
+    job.delete()
 
 
 def _whole(step: Step) -> Work:

@@ -1,11 +1,13 @@
 """Running one chunk, and deciding what its failure means."""
 
 import logging
+import time
 from collections.abc import Callable
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 
+from apps.common.counters import add_to_totals
 from apps.jobs import log
 from apps.jobs.kinds import KINDS, NotYet, Step
 from apps.jobs.leases import after, claim_chunk, renewing, while_held
@@ -28,11 +30,16 @@ def run_next_chunk(queue: str) -> bool:
     chunk = claim_chunk(queue)
     if chunk is None:
         return False
+    began = time.perf_counter()
     try:
         with renewing(chunk):
             _attempt(chunk)
     except (_LeaseLost, Job.DoesNotExist):
         logger.info("Dropped the result of %s: it is no longer this worker's.", chunk)
+    seconds = time.perf_counter() - began
+    add_to_totals({f"chunks {queue}": 1, f"chunk_seconds {queue}": seconds})
+    fields = {"job": chunk.job_id, "step": chunk.step, "queue": queue, "attempt": chunk.attempts}
+    logger.info("Chunk", extra={"fields": fields | {"seconds": round(seconds, 3)}})
     return True
 
 

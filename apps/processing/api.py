@@ -11,6 +11,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import mixins
 from rest_framework.decorators import action
 from rest_framework.request import Request
+from rest_framework.response import Response
 
 from apps.accounts.access import user_of
 from apps.accounts.scoped import ReadViewSet, ScopedViewSet
@@ -19,9 +20,9 @@ from apps.common.downloads import file_download, text_of
 from apps.jobs.models import Status
 from apps.processing import serializers
 from apps.processing.detections import write_picks
-from apps.processing.jobs import start_run
+from apps.processing.jobs import PROCESS, start_run
 from apps.processing.models import Detection, Run
-from apps.processing.waterfall import view_of
+from apps.processing.waterfall import spectrum_of, view_of
 from apps.sites.models import Stage
 from microseis.times import format_time
 
@@ -48,7 +49,7 @@ class RunViewSet(mixins.CreateModelMixin, ReadViewSet):
     def picks(self, request: Request, pk: str) -> FileResponse:
         """The run's `picks.csv`."""
         run = self.get_object()
-        if run.job.status != Status.SUCCEEDED:
+        if run.job.kind == PROCESS.name and run.job.status != Status.SUCCEEDED:
             raise Conflict("This run has not finished.")
         return file_download(text_of(lambda text: write_picks(run, text)), "picks.csv", "text/csv")
 
@@ -97,3 +98,12 @@ class StageWaterfallViewSet(ScopedViewSet):
         axes |= {"start": format_time(view.start_ns), "rows": rows, "columns": columns}
         headers = {"X-Waterfall": json.dumps(axes), "Cache-Control": "private, no-cache"}
         return HttpResponse(body.getvalue(), content_type="application/x-npy", headers=headers)
+
+    @extend_schema(
+        parameters=[serializers.WindowQuerySerializer], responses=serializers.SpectrumSerializer
+    )
+    @action(detail=True, url_path="fk-spectrum", filter_backends=[])
+    def fk_spectrum(self, request: Request, pk: str) -> Response:
+        """The f-k spectrum of a window of up to 20 s, with the f-k filter's mask."""
+        stage = self.get_object()
+        return Response(spectrum_of(stage, **validated(serializers.WindowQuerySerializer, request)))

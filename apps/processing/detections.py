@@ -15,7 +15,7 @@ from microseis.pipeline import write_picks_csv
 from microseis.times import to_datetime, to_ns
 
 
-def store_detections(run: Run, found: Sequence[science.Detection]) -> None:
+def store_detections(run: Run, found: Sequence[science.Detection]) -> list[Detection]:
     rows = Detection.objects.bulk_create(
         Detection(
             run=run,
@@ -34,6 +34,7 @@ def store_detections(run: Run, found: Sequence[science.Detection]) -> None:
         for row, detection in zip(rows, found, strict=True)
         for picks in detection.picks
     )
+    return rows
 
 
 def in_batches(rows: QuerySet[Any], *order: str) -> Iterator[tuple[Any, science.Detection]]:

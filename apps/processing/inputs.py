@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from django.db.models import Model
 from django.forms import model_to_dict
 
 from apps.datasets.models import original_path
 from apps.datasets.records import recordings_by_fiber
-from apps.processing.models import Run
 from apps.sites.columns import from_columns
 from apps.sites.models import Fiber, PointSet, Site, Stage, VelocityModel
 from microseis.geometry import site as geometry
@@ -32,6 +32,11 @@ class Inputs:
     site: geometry.Site
     geophones: geometry.Points | None
     sources: dict[int, FiberInput]  # the fibers that have files, by id
+
+    @property
+    def coverage_ns(self) -> list[list[int]]:
+        segments = (s for record in self.records.values() for s in record.segments)
+        return sorted([segment.start_ns, segment.end_ns] for segment in segments)
 
     @property
     def records(self) -> dict[str, Record]:
@@ -67,10 +72,20 @@ def _geophones_of(site: Site) -> dict[str, list[Any]] | None:
     )
 
 
+def inputs_of(owner: Model) -> Inputs:
+    """Of a run, or of any row with `inputs`, which need not have been loaded."""
+    return _inputs(owner, getattr(owner, "inputs_revision", 0))
+
+
 @lru_cache(maxsize=4)
-def inputs_of(run_id: int) -> Inputs:
+def _inputs(owner: Model, _revision: int) -> Inputs:
     """Cached, or each of a long stage's chunks would sort all its files again."""
-    return restore(Run.objects.values_list("inputs", flat=True).get(pk=run_id))
+    return restore(type(owner)._default_manager.values_list("inputs", flat=True).get(pk=owner.pk))
+
+
+def files_in(snapshot: Any) -> dict[int, dict[str, Any]]:
+    """By the id of their recording."""
+    return {file["id"]: file for entry in snapshot["fibers"] for file in entry["files"]}
 
 
 def restore(snapshot: Any) -> Inputs:

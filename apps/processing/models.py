@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
@@ -9,6 +10,7 @@ from apps.catalogs.models import Catalog, Event
 from apps.jobs.models import Job
 from apps.registry.models import ModelVersion
 from apps.sites.models import Stage, VelocityModel
+from microseis.pipeline import ProcessSettings
 
 
 class Run(ProjectData):
@@ -29,6 +31,14 @@ class Run(ProjectData):
         related_name="+",
         help_text="Decides the detector. Empty: the site's default, or else a shipped one.",
     )
+    denoising_model = models.ForeignKey(
+        ModelVersion,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Denoises first with this model. Empty: as the settings say.",
+    )
     velocity_model = models.ForeignKey(
         VelocityModel,
         models.SET_NULL,
@@ -39,6 +49,7 @@ class Run(ProjectData):
     )
     software_version = models.CharField(max_length=40)
     inputs = models.JSONField(null=True)  # see `inputs.py`; set when the run begins
+    inputs_revision = models.PositiveIntegerField(default=0)  # rises as a live run takes in files
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -46,6 +57,16 @@ class Run(ProjectData):
 
     def __str__(self) -> str:
         return self.name or f"Run {self.pk}"
+
+    @property
+    def process_settings(self) -> ProcessSettings:
+        return ProcessSettings.model_validate(self.settings)
+
+    @property
+    def weights(self) -> dict[str, Any]:
+        """As the arguments of `process_chunk`."""
+        chosen = {"model": self.model, "denoiser": self.denoising_model}
+        return {name: version.path for name, version in chosen.items() if version}
 
     @property
     def folder(self) -> Path:
@@ -75,6 +96,7 @@ class Detection(ProjectData):
 
     class Meta:
         ordering = ["time", "id"]
+        indexes = [models.Index(fields=["run", "time"])]
 
     def __str__(self) -> str:
         return f"{self.fiber} at {self.time}"

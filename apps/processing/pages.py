@@ -1,5 +1,6 @@
+from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, get_args
 
 from django.conf import settings
 from django.db.models import Count, Max, Min, Q, Sum
@@ -18,13 +19,15 @@ from apps.datasets.pages import fiber_choices
 from apps.datasets.serializers import RegistrationSerializer
 from apps.jobs.health import broker_and_worker
 from apps.jobs.models import ACTIVE
-from apps.processing.jobs import default_detector
+from apps.processing.runs import default_detector
 from apps.processing.serializers import RunSerializer
 from apps.processing.waterfall import viewable_fibers
-from apps.registry.versions import usable_in
+from apps.registry.versions import model_choices, usable_in
 from apps.sites.models import Stage
 from apps.sites.pages import STAGE_FIELDS, stage_context, well_choices
 from apps.sites.serializers import StageSerializer
+from microseis.denoise import Method
+from microseis.networks import DENOISING, DETECTING
 
 _BEFORE_EVENT, _AFTER_EVENT = timedelta(seconds=0.3), timedelta(seconds=1.2)
 
@@ -69,6 +72,8 @@ def waterfall(request: HttpRequest, pk: int) -> HttpResponse:
     catalogs = Catalog.objects.filter(shown).defer("coverage_ns")
     runs_first = sorted(catalogs, key=lambda catalog: not catalog.detector)
     context |= {"fibers": viewable_fibers(stage), "catalogs": runs_first}
+    own = usable_in(stage.site.project_id).filter(architecture__in=DENOISING).exclude(project=None)
+    context |= {"methods": get_args(Method), "denoisers": own.defer("card")}
     return render(request, "processing/waterfall.html", context)
 
 
@@ -138,17 +143,23 @@ def _files(stage: Stage) -> dict[str, Any]:
     }
 
 
-def _run_form(stage: Stage) -> ApiForm:
-    """Starts from the last run's settings, since a rerun mostly changes one of them."""
+def run_inputs(stage: Stage) -> list[Input]:
+    """They start from the last run's settings, since a rerun mostly changes one of them."""
     site = stage.site
     last = stage.runs.values_list("settings", flat=True).first() or {}
     values = {"settings": last | {"detector": default_detector(site)}}
     choices = {
-        "model": [(model.pk, str(model)) for model in usable_in(site.project_id).defer("card")],
+        "model": model_choices(site, DETECTING),
+        "denoising_model": model_choices(site, DENOISING),
         "velocity_model": list(site.velocitymodels.values_list("pk", "name")),
     }
-    inputs = inputs_for(RunSerializer(), "name model velocity_model settings", values, choices)
-    inputs.insert(0, Input("stage", "", "hidden", stage.pk))
+    names = "name model velocity_model settings denoising_model"
+    inputs = inputs_for(RunSerializer(), names, values, choices)
+    return [replace(i, group="Denoising") if i.name == "denoising_model" else i for i in inputs]
+
+
+def _run_form(stage: Stage) -> ApiForm:
+    inputs = [Input("stage", "", "hidden", stage.pk), *run_inputs(stage)]
     return ApiForm("new-run", f"Process {stage}", "POST", reverse("api:run-list"), inputs, "Start")
 
 

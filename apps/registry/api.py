@@ -15,6 +15,7 @@ from apps.common.api import Conflict, FileNegotiation, validated
 from apps.registry import serializers
 from apps.registry.models import DefaultModel, ModelVersion
 from apps.registry.versions import register_upload, require_usable
+from microseis.networks import DETECTING
 
 
 class ModelVersionViewSet(mixins.DestroyModelMixin, ReadViewSet):
@@ -61,5 +62,5 @@ class DefaultModelViewSet(mixins.CreateModelMixin, mixins.DestroyModelMixin, Rea
     def perform_create(self, serializer: Any) -> None:
         site, model = serializer.validated_data["site"], serializer.validated_data["model"]
         require_role(self.request.user, site, self.write_role)
-        require_usable(model, site)
+        require_usable(model, site, DETECTING)
         serializer.instance, _ = DefaultModel.objects.update_or_create({"model": model}, site=site)

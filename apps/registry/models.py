@@ -5,6 +5,7 @@ from django.db import models
 
 from apps.accounts.models import Project, ProjectData, User
 from apps.sites.models import Site
+from microseis.networks import DENOISING
 
 
 class ModelVersion(ProjectData):
@@ -39,6 +40,10 @@ class ModelVersion(ProjectData):
 
     def __str__(self) -> str:
         return f"{self.name} v{self.version}"
+
+    @property
+    def denoises(self) -> bool:
+        return self.architecture in DENOISING
 
     @property
     def path(self) -> Path:

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,7 +15,7 @@ from apps.accounts.models import Project, User
 from apps.registry.models import DefaultModel, ModelVersion
 from apps.sites.models import Site
 from microseis.errors import InputError
-from microseis.networks import checksum, load_model, read_card, shipped_models
+from microseis.networks import ARCHITECTURES, checksum, load_model, read_card, shipped_models
 
 
 def usable_in(project_id: int | None) -> QuerySet[ModelVersion]:
@@ -76,9 +77,19 @@ def site_default(site: Site) -> ModelVersion | None:
     return chosen.model if chosen else None
 
 
-def require_usable(model: ModelVersion | None, site: Site) -> None:
+def model_choices(site: Site, architectures: Collection[str]) -> list[tuple[int, str]]:
+    models = usable_in(site.project_id).filter(architecture__in=architectures).defer("card")
+    return [(model.pk, str(model)) for model in models]
+
+
+def require_usable(
+    model: ModelVersion | None, site: Site, architectures: Collection[str] = ARCHITECTURES
+) -> None:
     if model and model.project_id not in (None, site.project_id):
         raise InputError(f"{model} belongs to another project. Download it, and upload it here.")
+    if model and model.architecture not in architectures:
+        does, needed = ("denoises", "a detector") if model.denoises else ("detects", "a denoiser")
+        raise InputError(f"{model} {does}, and this needs {needed}.")
 
 
 @receiver(post_delete, sender=ModelVersion)

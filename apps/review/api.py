@@ -14,7 +14,7 @@ from apps.catalogs.models import Catalog, Event
 from apps.catalogs.serializers import EventSerializer
 from apps.common.api import validated
 from apps.review import actions, serializers
-from apps.review.evidence import evidence_of, trace_of
+from apps.review.evidence import coherence_of, evidence_of, trace_of
 from apps.review.models import Change, Shot
 from apps.review.solving import calibrate_velocities
 from apps.sites.models import Site
@@ -48,6 +48,13 @@ class EventReviewViewSet(ScopedViewSet):
         """One channel's raw samples near the event, and their amplitude spectrum."""
         event = self.get_object()
         return Response(trace_of(event, **validated(serializers.TraceQuerySerializer, request)))
+
+    @extend_schema(responses=serializers.CoherenceSerializer(many=True))
+    @action(detail=True, pagination_class=None)
+    def coherence(self, request: Request, pk: str) -> Response:
+        """The best semblance along a hyperbola on each fiber, for an event of any catalog."""
+        scores = coherence_of(self.get_object())
+        return Response(serializers.CoherenceSerializer(scores, many=True).data)
 
     @_changes(serializers.DecisionSerializer)
     def decide(self, request: Request, pk: str) -> Response:

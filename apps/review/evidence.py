@@ -1,6 +1,9 @@
 """All that the event page shows of one event, apart from the samples."""
 
+from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,17 +12,20 @@ from apps.catalogs.magnitudes import measured
 from apps.catalogs.models import Event
 from apps.catalogs.serializers import EventSerializer
 from apps.common.figures import numbers
-from apps.datasets.records import record_between
+from apps.datasets.records import record_between, usable
 from apps.processing.solutions import detections_by_event, geophone_picks_of
 from apps.review.solving import current_solver
 from apps.sites.models import Fiber
 from microseis.detect.detection import Picks
+from microseis.detect.semblance import coherence_at
 from microseis.errors import InputError
 from microseis.locate import MAP, Location, section
-from microseis.times import NS_PER_S, format_time, to_ns
+from microseis.read import build_record
+from microseis.times import NS_PER_S, format_time, to_datetime, to_ns
 from microseis.waveform import amplitude_spectrum
 
 _MOST_PREDICTED = 200
+_AROUND = timedelta(seconds=10)
 _LONGEST_TRACE = timedelta(seconds=30)
 
 
@@ -89,6 +95,25 @@ def _size(event: Event, name: str) -> str:
         return f"Not measured: {why_not}"
     corner = f", corner at {size.corner_hz:.0f} Hz" if size.corner_hz else ""
     return f"{size.measured:.2f} {size.label}{corner}"
+
+
+def coherence_of(event: Event) -> list[dict[str, Any]]:
+    """On each fiber that recorded then and can be scanned."""
+    stage, time_ns, found = event.catalog.stage, to_ns(event.time), []
+    files = usable(stage).filter(
+        start_time__lte=event.time + _AROUND, end_time__gte=event.time - _AROUND
+    )
+    for fiber, rows in groupby(
+        files.select_related("fiber").order_by("fiber"), attrgetter("fiber")
+    ):
+        segments = build_record(row.info for row in rows).segments
+        with suppress(InputError):
+            scores = (coherence_at(segment, fiber.to_science(), time_ns) for segment in segments)
+            if best := max(filter(None, scores), default=None):
+                found.append(
+                    best._asdict() | {"fiber": fiber.name, "time": to_datetime(best.time_ns)}
+                )
+    return found
 
 
 def trace_of(

@@ -94,3 +94,12 @@ class VelocityCalibrationSerializer(serializers.Serializer[Any]):
     anisotropy = serializers.BooleanField(
         default=True, initial=True, label="Fit Thomsen's parameters too"
     )
+
+
+class CoherenceSerializer(serializers.Serializer[Any]):
+    fiber = serializers.CharField()
+    semblance = serializers.FloatField(help_text="From 0 to 1.")
+    ratio = serializers.FloatField(help_text="To the background, as the detector's threshold is.")
+    time = serializers.DateTimeField()
+    apex_channel = serializers.IntegerField(help_text="It may lie beyond the fiber's ends.")
+    velocity_m_s = serializers.FloatField()

@@ -1,17 +1,17 @@
-"""Review locates with the run's settings and files, but with the site as it is today."""
+"""Review locates with the run's settings, but with the site and the files as they are today."""
 
 import json
-from dataclasses import replace
 from functools import lru_cache
 
 from apps.accounts.models import User
 from apps.catalogs.models import Catalog
-from apps.processing.inputs import inputs_of, restore, snapshot_of
+from apps.datasets.records import files_stamp
+from apps.processing.inputs import restore, snapshot_of
 from apps.processing.models import Run
 from apps.processing.solutions import detections_by_event, geophone_picks_of, solver_for
 from apps.review.models import Shot
 from apps.sites.columns import to_columns
-from apps.sites.models import PointSet, Site, VelocityModel
+from apps.sites.models import PointSet, Site, Stage, VelocityModel
 from microseis.errors import InputError
 from microseis.locate import calibration
 from microseis.pipeline import ProcessSettings, Solver
@@ -30,16 +30,16 @@ def geophone_names(site: Site) -> list[str]:
 
 
 def current_solver(catalog: Catalog, velocity: VelocityModel | None) -> Solver:
-    run = run_of(catalog)
-    geometry = json.dumps(snapshot_of(catalog.stage.site, velocity=velocity))
-    return _solver(run.pk, ProcessSettings.model_validate(run.settings), geometry)
+    stage = catalog.stage
+    state = json.dumps(snapshot_of(stage.site, velocity=velocity)), files_stamp(stage)
+    return _solver(stage, velocity, run_of(catalog).process_settings, state)
 
 
 @lru_cache(maxsize=2)
-def _solver(run_id: int, settings: ProcessSettings, geometry: str) -> Solver:
-    return solver_for(
-        replace(restore(json.loads(geometry)), sources=inputs_of(run_id).sources), settings
-    )
+def _solver(
+    stage: Stage, velocity: VelocityModel | None, settings: ProcessSettings, _state: object
+) -> Solver:
+    return solver_for(restore(snapshot_of(stage.site, stage, velocity)), settings)
 
 
 def calibrate_velocities(site: Site, user: User, name: str, anisotropy: bool) -> VelocityModel:

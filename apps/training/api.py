@@ -9,7 +9,8 @@ from rest_framework.response import Response
 
 from apps.accounts.access import user_of
 from apps.accounts.scoped import ReadViewSet
-from apps.common.api import Conflict, validated
+from apps.common.api import validated
+from apps.jobs.lifecycle import delete_job
 from apps.training import jobs, serializers
 from apps.training.models import Evaluation, Search, Study, Training
 
@@ -22,9 +23,7 @@ class StudyViewSet(mixins.CreateModelMixin, mixins.DestroyModelMixin, ReadViewSe
         serializer.instance = type(self).start(user_of(self.request), **serializer.validated_data)
 
     def perform_destroy(self, instance: Study) -> None:
-        if instance.job.is_active:
-            raise Conflict("Cancel its job first.")
-        instance.job.delete()
+        delete_job(instance.job)
 
 
 class TrainingViewSet(StudyViewSet):

@@ -15,6 +15,7 @@ from apps.training.data import data_of, freeze_data
 from apps.training.models import Evaluation, Search, Study, Training
 from microseis import train
 from microseis.errors import InputError
+from microseis.networks import DETECTING
 from microseis.train import search
 
 Started = TypeVar("Started", bound=Study)
@@ -24,7 +25,7 @@ Started = TypeVar("Started", bound=Study)
 def _start(study: Started, kind: JobKind, title: str, user: User, chunks: int) -> Started:
     uses_stage = study.settings["source"] != "simulation" or study.settings.get("noise") == "stage"
     if uses_stage and study.catalog is None:
-        raise InputError("To use a stage's recordings, choose the catalog that labels them.")
+        raise InputError("To use a stage's recordings, choose a catalog of that stage.")
     study.job = start_job(kind, study.site, title, user, chunks_expected=chunks)
     study.save()
     return study
@@ -77,7 +78,7 @@ def _register_model(job: Job, _: Payload) -> None:
 def start_evaluation(user: User, settings: dict[str, Any], **values: Any) -> Evaluation:
     full = train.EvaluateSettings.model_validate(settings).model_dump(mode="json")
     evaluation = Evaluation(settings=full, **values)
-    versions.require_usable(evaluation.model, evaluation.site)
+    versions.require_usable(evaluation.model, evaluation.site, DETECTING)
     return _start(evaluation, EVALUATION, f"Evaluate {evaluation.model}", user, 2)
 
 

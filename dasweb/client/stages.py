@@ -56,6 +56,16 @@ def start_run(session: Session, stage_id: int, settings: dict[str, Any]) -> Reso
     return session.patiently(attempt)
 
 
+def ensure_monitor(session: Session, stage_id: int, rules: dict[str, Any] | None) -> None:
+    """For a replay, whose time stamps are not those of now."""
+    wanted = {"trust_clock": False} | ({"rules": rules} if rules else {})
+    if found := session.find("monitors/", stage=stage_id):
+        session.once("PATCH", f"monitors/{found[0]['id']}/", json=wanted)
+        session.once("POST", f"monitors/{found[0]['id']}/start/")
+    else:
+        session.once("POST", "monitors/", json={"stage": stage_id, **wanted})
+
+
 def follow_job(
     session: Session,
     job_id: int,

@@ -1,14 +1,28 @@
 """Sending one file by tus."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from dasweb.client.session import ApiError, Session
 from microseis.errors import InputError
+from microseis.read import find_files, is_sidecar
 
 _PIECE_BYTES = 16 * 2**20
 _TUS = {"Tus-Resumable": "1.0.0"}
+
+
+def named_files(paths: Sequence[Path]) -> dict[Path, str]:
+    """Each is named from the given folder down, as a browser names the files of a dropped one."""
+    files = {
+        file: file.relative_to(given.parent).as_posix()
+        for given in (Path(path.resolve() if path.is_dir() else path) for path in paths)
+        for file in find_files([given])
+        if not is_sidecar(file.name)
+    }
+    if not files:
+        raise InputError(f"There are no recordings in {', '.join(map(str, paths))}.")
+    return files
 
 
 def upload_file(

@@ -26,8 +26,17 @@ HOST = "127.0.0.1"
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A folder from which administrators may register files in place.",
 )
-def command(demo: bool, port: int, import_dir: Path | None) -> None:
-    """Start the database, broker, workers and web server. Ctrl-C stops them all."""
+@click.option(
+    "--webhook-host",
+    "webhook_hosts",
+    metavar="HOST[:PORT]",
+    multiple=True,
+    help="Allow webhooks to this host. May be repeated.",
+)
+def command(demo: bool, port: int, import_dir: Path | None, webhook_hosts: tuple[str, ...]) -> None:
+    """Start the database, broker, workers, scheduler and web server. Ctrl-C stops them all."""
+    if webhook_hosts:
+        os.environ["DASWEB_WEBHOOK_HOSTS"] = ",".join(webhook_hosts)
     if import_dir:
         os.environ["DASWEB_IMPORT_DIR"] = str(import_dir.resolve())
     _require_free(port)
@@ -53,6 +62,8 @@ def _start(stack: ExitStack, installation: Installation, port: int, demo: bool) 
             "worker", [*dasweb, "worker"], logs / "worker.log", lambda: _is_up("worker")
         )
         services.append(stack.enter_context(worker))
+        scheduler = Service("scheduler", [*dasweb, "scheduler"], logs / "scheduler.log")
+        services.append(stack.enter_context(scheduler))
         if demo:
             from dasweb.demo import add_demo
 

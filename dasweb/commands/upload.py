@@ -8,9 +8,8 @@ from tqdm import tqdm
 
 from dasweb.client import stages
 from dasweb.client.session import ApiError, Session
-from dasweb.client.transfer import upload_file
+from dasweb.client.transfer import named_files, upload_file
 from microseis.errors import InputError
-from microseis.read import find_files, is_sidecar
 
 _FILE_REFUSED = (400, 413)
 
@@ -45,7 +44,7 @@ def command(
     patience: float,
 ) -> None:
     """Upload recordings to a stage and process it. Run it again to resume."""
-    files = _named_files(paths)
+    files = named_files(paths)
     if out:
         out.mkdir(parents=True, exist_ok=True)
     session = Session(url, token, patience, _say)
@@ -61,19 +60,6 @@ def command(
     if out:
         for path in stages.save_results(session, run["id"], out):
             click.echo(path)
-
-
-def _named_files(paths: tuple[Path, ...]) -> dict[Path, str]:
-    """Each is named from the given folder down, as a browser names the files of a dropped one."""
-    files = {
-        file: file.relative_to(given.parent).as_posix()
-        for given in (Path(path.resolve() if path.is_dir() else path) for path in paths)
-        for file in find_files([given])
-        if not is_sidecar(file.name)
-    }
-    if not files:
-        raise InputError(f"There are no recordings in {', '.join(map(str, paths))}.")
-    return files
 
 
 def _send_all(session: Session, stage_id: int, files: dict[Path, str]) -> None:

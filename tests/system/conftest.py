@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.system.browsing import sign_in
-from tests.system.running import Running
+from tests.system.running import Running, free_port
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
@@ -23,7 +23,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def platform(tmp_path_factory):
-    with Running(tmp_path_factory.mktemp("platform"), "--demo") as running:
+    receiver_port = free_port()
+    allowed = f"--webhook-host=127.0.0.1:{receiver_port}"
+    with Running(tmp_path_factory.mktemp("platform"), "--demo", allowed) as running:
+        running.receiver_port = receiver_port
         yield running
 
 
@@ -43,11 +46,12 @@ def browser():
 
 @pytest.fixture
 def page(browser, platform, request):
-    """Signed in as the administrator. A script error, a 500 or a request to elsewhere fails."""
+    """Signed in as the administrator. A script error, a 500 or a foreign request fails."""
     context = browser.new_context(base_url=platform.url, viewport={"width": 1360, "height": 900})
     page, faults = context.new_page(), []
     page.set_default_timeout(60_000)
     page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("console", lambda said: "Security Policy" in said.text and faults.append(said.text))
     page.on("dialog", lambda dialog: dialog.accept())
     page.on("response", lambda answer: answer.status == 500 and faults.append(answer.url))
     local = (platform.url, "blob:", "data:")

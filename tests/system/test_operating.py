@@ -12,8 +12,6 @@ import pytest
 import requests
 from tusclient.client import TusClient
 
-from dasweb.embedded.stack import embedded_servers
-from dasweb.installation import Installation
 from tests.conftest import REPO
 from tests.recordings import write_recording
 from tests.system.running import DASWEB, Running, dasweb, free_port, wait_for
@@ -134,13 +132,29 @@ def test_a_stop_leaves_nothing_running_and_a_restart_loses_nothing(tmp_path, sta
     assert restarted == calm
 
 
-def test_external_servers_are_used_when_named(tmp_path, stage_files):
-    elsewhere = Installation(tmp_path / "servers")
-    urls = {"DATABASE_URL": elsewhere.database_url, "REDIS_URL": elsewhere.broker_url}
-    with embedded_servers(elsewhere), Running(tmp_path, **urls) as platform:
-        assert dasweb(*upload_arguments(platform, stage_files, "external")).returncode == 0
-        assert not (platform.data_dir / "postgres").exists()
-        assert not (platform.data_dir / "broker").exists()
+def test_a_backup_of_a_running_installation_is_restored_into_an_empty_one(platform, stage_files):
+    assert dasweb(*upload_arguments(platform, stage_files, "kept")).returncode == 0
+    backup, new = stage_files / "backup", Running(stage_files)
+    for _ in range(2):
+        done = dasweb("backup", backup, "--data-dir", platform.data_dir)
+        assert done.returncode == 0, done.stderr
+    (dump,) = backup.glob("*.sql.gz")
+    whole = dump.read_bytes()
+    dump.write_bytes(whole[:-100])
+    assert "damaged" in dasweb("restore", backup, "--data-dir", new.data_dir).stderr
+    dump.write_bytes(whole)
+    done = dasweb("restore", backup, "--data-dir", new.data_dir)
+    assert done.returncode == 0, done.stderr
+    assert "has projects already" in dasweb("restore", backup, "--data-dir", new.data_dir).stderr
+
+    new.token = platform.token
+    with new:
+        assert dasweb("audit", "--checksums", "--data-dir", new.data_dir).returncode == 0
+        recording = new.get("recordings/", ordering="-id")["results"][0]["id"]
+        for route in ("events/?page_size=1000", "runs/", f"recordings/{recording}/download/"):
+            before, after = (each.request("GET", route) for each in (platform, new))
+            assert after.content.replace(new.url.encode(), platform.url.encode()) == before.content
+        assert dasweb(*upload_arguments(new, stage_files, "after")).returncode == 0
 
 
 def test_the_example_in_the_api_manual_runs(platform, stage_files):

@@ -10,6 +10,9 @@ from apps.accounts.tokens import issue_token
 from apps.jobs.kinds import QUEUES
 from apps.jobs.models import Chunk, Status
 from apps.jobs.runner import run_next_chunk
+from apps.monitoring.jobs import follow_new_files
+from apps.monitoring.light import update_lights
+from apps.monitoring.watching import scan_folders
 from microseis.networks import read_card, shipped_models
 
 TUS = {"Tus-Resumable": "1.0.0"}
@@ -50,6 +53,15 @@ def drain():
         if not [queue for queue in QUEUES if run_next_chunk(queue)]:
             return
     raise AssertionError("the jobs do not end")
+
+
+def tick():
+    """Does what the scheduler and the workers would, until a live stage has caught up."""
+    scan_folders()
+    drain()
+    follow_new_files()
+    drain()
+    update_lights()
 
 
 def begin_upload(api, stage, name, size, **metadata):

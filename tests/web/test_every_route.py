@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from django.apps import apps
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
@@ -19,6 +19,17 @@ from tests.web.world import PAGE_MODELS, SECRET, populate
 PUBLIC = {"login", "healthz", "api:schema", "api:docs", "fdsn-version", "fdsn-application.wadl"}
 # Anyone signed in may use these on their own behalf.
 PERSONAL = re.compile(r"logout|api:(token|user)-.*|api:project-list")
+INSTALLATION = ("users", "api:metrics")
+ONLY_THE_INSTALLATIONS = {"get users", "get metrics", "post recording-register"}
+ONLY_AN_ADMINS = {
+    *(
+        f"{method} {name}-detail"
+        for method in ("patch", "delete")
+        for name in ("project", "membership")
+    ),
+    *(f"delete {name}-detail" for name in ("site", "stage", "monitor", "retentionrule", "webhook")),
+    "post webhook-test",
+}
 PATH_VALUES = {"file_format": "csv"}
 
 
@@ -109,16 +120,32 @@ def test_a_viewer_reads_everything_and_changes_nothing(world, users):
     for route in project_routes():
         for method in route.methods:
             status = getattr(viewer, method)(url_of(route, world), follow=True).status_code
-            if method == "get" and route.name != "users":
+            if method == "get" and route.name not in INSTALLATION:
                 assert status in (200, 204, 400), route.name  # 400: it needs a query
             elif "pk" in route.parameters:
                 assert status == 403, (route.name, method)
 
 
+@pytest.mark.parametrize("role", ["analyst", "admin"])
+def test_a_higher_role_is_refused_exactly_what_is_above_it(world, users, role):
+    client, refused = client_for(getattr(users, role)), set()
+    for route in project_routes():
+        for method in route.methods:
+            with transaction.atomic():  # so that each request meets the same world
+                status = getattr(client, method)(url_of(route, world)).status_code
+                transaction.set_rollback(True)
+            assert status < 500, (route.name, method)
+            assert status != 404, (route.name, method)
+            if status == 403:
+                refused.add(f"{method} {route.name.removeprefix('api:')}")
+    assert refused == ONLY_THE_INSTALLATIONS | (ONLY_AN_ADMINS if role == "analyst" else set())
+
+
 def test_a_viewer_creates_nothing(world, users, stage):
     viewer = client_for(users.viewer)
     body = {"project": world.pk, "site": stage.site_id, "stage": stage.pk, "name": "New"}
-    for path in ("sites/", "wells/", "fibers/", "stages/", "runs/"):
+    body["kind"] = "denoised"
+    for path in ("sites/", "wells/", "fibers/", "stages/", "runs/", "derivations/", "monitors/"):
         assert viewer.post(path, body).status_code == 403, path
 
 
@@ -131,7 +158,8 @@ def test_only_an_admin_deletes_stages_sites_and_projects(world, api, users, stag
 def test_names_stay_text_on_every_page(world, users):
     admin = client_for(users.admin)
     pages = [r for r in project_routes() if not r.name.startswith(("api:", "fdsn-"))]
-    texts = [text_of(admin.get(url_of(route, world))) for route in pages]
+    answers = [admin.get(url_of(route, world)) for route in pages]
+    texts = [text_of(each) for each in answers if each["Content-Type"] != "application/json"]
     assert sum("&lt;b&gt;" in text for text in texts) > 5
     assert not any("<b>" + SECRET in text for text in texts)
 

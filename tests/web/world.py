@@ -2,13 +2,14 @@
 
 from apps.accounts.models import Project
 from apps.catalogs.models import Catalog, Event
+from apps.derived.models import Derivation, RetentionRule
 from apps.imports.models import Table
 from apps.jobs.models import Job
 from apps.registry.versions import register
 from apps.sites.models import Site, Stage
 from apps.training.models import Evaluation, Search, Training
 from tests.recordings import write_recording
-from tests.web.helpers import import_table, process, renamed_model, upload
+from tests.web.helpers import import_table, process, renamed_model, tick, upload
 
 SECRET = "confidential"
 
@@ -24,6 +25,7 @@ PAGE_MODELS = {
     "trainings": Training,
     "evaluations": Evaluation,
     "searches": Search,
+    "derivations": Derivation,
 }
 
 TABLES = {
@@ -52,6 +54,9 @@ def populate(api, stage, folder, number=1):
             api, stage, write_recording(folder / "a.sgy", seconds=3, arrivals_s=[2]), f"{name}.sgy"
         )
         _review(api, process(api, stage)["catalog"])
+        api.create("derivations/", stage=stage.pk, kind="screened")
+        site.webhooks.create(url="http://a.invalid/", host=name, secret=SECRET)
+        _follow(api, stage)
         _study(api, site, renamed_model(folder, name), name)
         for kind, text in TABLES.items():
             import_table(api, site, kind, text.encode(), {"stage": stage.pk}, name=name)
@@ -64,6 +69,15 @@ def _review(api, catalog):
         api.post(f"events/{event}/decide/", {"version": 0, "status": "accepted"}).status_code == 200
     )
     api.create("shots/", event=event, east_m=1, north_m=2, depth_m=3)
+
+
+def _follow(api, stage):
+    """With an alarm to acknowledge."""
+    RetentionRule.objects.get_or_create(site=stage.site)
+    if not api.results("monitors/", stage=stage.pk):
+        run = {"settings": {"detector": "sta-lta"}}
+        api.create("monitors/", stage=stage.pk, run=run, rules={"red_count": 1})
+    tick()
 
 
 def _study(api, site, weights, name):

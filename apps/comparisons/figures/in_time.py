@@ -5,19 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from apps.common.figures import Figure, Trace, axis, dates, numbers, time_axis
+from apps.common.figures import Figure, axis, dates, numbers, time_axis
 from apps.common.tags import duration
-from apps.comparisons.figures.style import PUMPING_COLORS, SIDE_COLORS, label
+from apps.comparisons.figures.style import SIDE_COLORS, label
+from apps.sites.pumping import pumping_beside
 from microseis.catalog.pumping import PumpingCurve
 from microseis.times import NS_PER_S
-
-_PUMPING_POINTS = 2000
-_AXIS_PX = 58
-_PUMPING = {
-    "rate_m3_min": "Rate (m³/min)",
-    "pressure_mpa": "Pressure (MPa)",
-    "proppant_kg_m3": "Proppant (kg/m³)",
-}
 
 
 def figures_in_time(stats: dict[str, Any], pumping: Sequence[PumpingCurve]) -> Iterator[Figure]:
@@ -48,40 +41,12 @@ def _rate(stats: dict[str, Any], pumping: Sequence[PumpingCurve]) -> Figure:
         "barmode": "overlay",
         "yaxis": axis(f"Events per {duration(rate.bin_s)}", fixedrange=True),
     }
-    curves = list(_pumping_traces(pumping))
-    for number, curve in enumerate(curves, start=2):
-        curve["yaxis"] = f"y{number}"
-        layout[f"yaxis{number}"] = axis(
-            curve["name"],
-            **{"overlaying": "y", "side": "right", "anchor": "free", "position": 1},
-            **{"showgrid": False, "fixedrange": True, "rangemode": "tozero", "tickmode": "auto"},
-            color=curve["line"]["color"],
-            shift=_AXIS_PX * (number - 2),
-            automargin=False,
-        )
-    layout["margin"] = {"l": 60, "r": 24 + _AXIS_PX * len(curves), "t": 32, "b": 48}
+    curves, axes = pumping_beside(pumping, "y")
+    layout |= axes
     layout["xaxis"] = time_axis(range=dates(rate.edges_ns[[0, -1]]))
     return Figure(
         "rate", "Event rate" + " and pumping" * bool(curves), bars + curves, layout, wide=True
     )
-
-
-def _pumping_traces(curves: Sequence[PumpingCurve]) -> Iterator[Trace]:
-    for (column, name), color in zip(_PUMPING.items(), PUMPING_COLORS, strict=True):
-        x: list[Any] = []
-        y: list[Any] = []
-        for curve in curves:
-            step = len(curve) * len(curves) // _PUMPING_POINTS + 1
-            x += [*dates(curve.time_ns[::step]), None]
-            y += [*numbers(getattr(curve, column)[::step]), None]
-        if any(value is not None for value in y):
-            yield {
-                "name": name,
-                "x": x,
-                "y": y,
-                "mode": "lines",
-                "line": {"color": color, "width": 1.5},
-            }
 
 
 def _cumulative(sides: list[dict[str, Any]]) -> Figure:

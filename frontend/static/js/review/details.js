@@ -1,5 +1,6 @@
 // Everything on the event page apart from the waterfalls.
 
+import { getJson } from "../api.js";
 import { COLORS, SERIES, axis, draw, metres, plainText } from "../plot.js";
 import { shapeTraces } from "../shapes.js";
 
@@ -68,10 +69,21 @@ function drawRegion(id, outlines = [], shapes, axes, title) {
   return draw(byId(id), traces, { showlegend: false, margin: { l: 60, r: 16, t: 12, b: 48 }, ...layout }, { modeBarButtons: [["autoScale2d"]] });
 }
 
+async function showCoherence(event) {
+  byId("coherence").textContent = "Scanning…";
+  const describe = ({ fiber, semblance, ratio }) => `${fiber}: ${semblance.toFixed(2)}, ${ratio.toFixed(1)} × background`;
+  byId("coherence").textContent = await getJson(`events/${event.id}/coherence/`).then(
+    (scores) => scores.map(describe).join("; ") || "No fiber can be scanned at this time.",
+    (error) => error.message,
+  );
+}
+
 export function showDetails(evidence, shapes) {
   const { event, history, outlines, geophone_picks } = evidence;
   byId("title").textContent = `Event ${event.event_id}`;
   Object.assign(byId("status"), { textContent: event.status, className: `badge ${BADGES[event.status] ?? ""}` });
+  byId("coherence").textContent = "";
+  byId("measure-coherence").onclick = () => showCoherence(event);
   byId("in-waterfall").href = `/events/${event.id}/waterfall/`;
   byId("is-shot")?.setAttribute("href", `${byId("is-shot").dataset.base}?event=${event.id}`);
   byId("geophone-lines").value = geophone_picks.map(({ name, phase, time }) => `${name}, ${phase}, ${time}`).join("\n");

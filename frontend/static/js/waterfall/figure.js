@@ -8,7 +8,7 @@ export const MARGIN = { l: 64, r: 160, t: 40, b: 64 };
 
 const evenly = (colors) => colors.map((color, i) => [i / (colors.length - 1), color]);
 const SIGNED = evenly(["#053061", "#3f8ec0", "#fbfbfb", "#d6604d", "#67001f"]);
-const POSITIVE = evenly(["#0a1423", "#173f66", "#1f8a8f", "#a6d96a", "#fffbd0"]);
+export const POSITIVE = evenly(["#0a1423", "#173f66", "#1f8a8f", "#a6d96a", "#fffbd0"]);
 export const PHASE_COLORS = { P: "#0a7d2c", S: "#7a1fa2" };
 
 /** The amplitude that takes the strongest color at no gain. A few spikes must not set it. */
@@ -86,7 +86,7 @@ function boxTrace(boxes, seconds) {
 }
 
 /** Returns the instant from which the x axis counts seconds. */
-export async function drawWaterfall(element, view, { samples, limit, marks, picks, boxes }) {
+export async function drawWaterfall(element, view, { samples, limit, marks, picks, boxes }, config = {}) {
   const origin = Math.floor(view.start / SECOND) * SECOND;
   const seconds = (time) => (time - origin) / SECOND;
   const range = [view.stopChannel - 0.5, view.firstChannel - 0.5];
@@ -127,6 +127,6 @@ export async function drawWaterfall(element, view, { samples, limit, marks, pick
     })),
   };
   const modeBarButtons = [["zoom2d", "pan2d", "toImage"]];
-  await draw(element, traces, layout, { scrollZoom: true, doubleClick: false, showTips: false, displayModeBar: true, modeBarButtons });
+  await draw(element, traces, layout, { scrollZoom: true, doubleClick: false, showTips: false, displayModeBar: true, modeBarButtons, ...config });
   return origin;
 }

@@ -6,6 +6,7 @@ import { pageData } from "../plot.js";
 import { SECOND, formatDuration } from "../time.js";
 import { MARGIN, drawWaterfall, typicalPeak } from "./figure.js";
 import { fetchMarks, fetchNeighbor, fetchPicks, fetchSamples } from "./source.js";
+import { showSpectrum } from "./spectrum.js";
 import { AROUND_EVENT, readUrl, settingsOf, tidy, wholeOf, writeUrl } from "./view.js";
 
 const [plot, controls, status] = ["waterfall", "controls", "view-status"].map((id) => document.getElementById(id));
@@ -18,12 +19,22 @@ function pixels() {
   return { width: fit(plot.clientWidth - MARGIN.l - MARGIN.r), height: fit(plot.clientHeight - MARGIN.t - MARGIN.b) };
 }
 
+/** Also shows only the controls that matter to it. */
+function denoisingOf({ part, denoiser, min_velocity_m_s, spectrum }) {
+  controls.querySelector('[data-when="denoising"]').hidden = part === "raw";
+  controls.querySelector('[data-when="fk"]').hidden = !spectrum && (part === "raw" || denoiser !== "fk");
+  return { part, [Number(denoiser) ? "model" : "method"]: denoiser, min_velocity_m_s };
+}
+
 async function load() {
   loading?.abort();
   const { signal } = (loading = new AbortController());
-  const { catalog, picks: withPicks, low_hz, high_hz, remove_common_mode, normalize } = settingsOf(controls);
-  const filters = { low_hz, high_hz, remove_common_mode, normalize };
+  const { catalog, picks: withPicks, spectrum, low_hz, high_hz, remove_common_mode, normalize } = settingsOf(controls);
+  const denoising = denoisingOf(settingsOf(controls));
+  // A denoiser has taken the common mode out already, and a median would take signal with it.
+  const filters = { low_hz, high_hz, remove_common_mode: remove_common_mode && denoising.part !== "denoised", normalize, ...denoising };
   writeUrl(view, controls);
+  showSpectrum(plot.dataset.stage, view, denoising, spectrum, signal);
   plot.ariaBusy = "true";
   try {
     const [samples, events, detected] = await Promise.all([
@@ -32,7 +43,7 @@ async function load() {
       fetchPicks(withPicks && catalog, view, signal),
     ]);
     shown = { samples, peak: typicalPeak(samples), marks: events.marks, ...detected };
-    report(describe(samples, catalog ? events.count : null), "");
+    report(describe(samples, denoising.part, catalog ? events.count : null), "");
   } catch (error) {
     if (signal.aborted) return;
     if (!(error instanceof ApiError)) throw error;
@@ -45,10 +56,10 @@ async function load() {
 
 const report = (textContent, className) => Object.assign(status, { textContent, className });
 
-function describe({ source, step_s, note }, events) {
+function describe({ source, step_s, note }, part, events) {
   const length = formatDuration((view.end - view.start) / SECOND);
   const marked = events === null ? "" : `, ${events.toLocaleString("en")} event${events === 1 ? "" : "s"}`;
-  return `${length}${marked}. From the ${source}, ${formatDuration(step_s)} a column. ${note ?? ""}`;
+  return `${length}${marked}. ${{ raw: "From", denoised: "Denoised from", removed: "Removed from" }[part]} the ${source}, ${formatDuration(step_s)} a column. ${note ?? ""}`;
 }
 
 async function paint() {

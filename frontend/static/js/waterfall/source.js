@@ -14,9 +14,12 @@ function rowsOf(buffer, rows, columns) {
 
 const spanOf = ({ start, end }) => ({ start: formatTime(start), end: formatTime(end) });
 
+export function windowOf(view) {
+  return { fiber: view.fiber.id, ...spanOf(view), first_channel: view.firstChannel, stop_channel: view.stopChannel };
+}
+
 export async function fetchSamples(stage, view, filters, pixels, signal) {
-  const channels = { first_channel: view.firstChannel, stop_channel: view.stopChannel };
-  const query = { fiber: view.fiber.id, ...spanOf(view), ...channels, ...filters, ...pixels };
+  const query = { ...windowOf(view), ...filters, ...pixels };
   const response = await send("GET", apiUrl(`stages/${stage}/waterfall/`, query), { signal });
   const grid = JSON.parse(response.headers.get("X-Waterfall"));
   return { ...grid, start: parseTime(grid.start), values: rowsOf(await response.arrayBuffer(), grid.rows, grid.columns) };

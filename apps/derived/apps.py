@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_delete
+
+from apps.common.folders import delete_folder
+
+
+class DerivedConfig(AppConfig):
+    name = "apps.derived"
+
+    def ready(self) -> None:
+        post_delete.connect(delete_folder, self.get_model("Derivation"))

@@ -1,0 +1,62 @@
+"""Small things that are done again and again, by the scheduler and not by the workers.
+
+They must go on when every worker is busy: that is just when a traffic light has to say so.
+"""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.db import connection
+
+logger = logging.getLogger(__name__)
+
+_PAUSE_AFTER_FAULT_S = 2.0
+
+
+@dataclass(frozen=True)
+class Duty:
+    run: Callable[[], None]
+    pause_s: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.run.__module__}.{self.run.__name__}"
+
+
+DUTIES: list[Duty] = []
+
+
+def every(pause_s: float, run: Callable[[], None]) -> None:
+    """Call from an app's `jobs` module."""
+    DUTIES.append(Duty(run, pause_s))
+
+
+def run_duties(until: threading.Event) -> None:
+    """Each in a thread of its own, so that a slow one holds up no other."""
+    threads = [threading.Thread(target=_repeat, args=(d, until), daemon=True) for d in DUTIES]
+    for thread in threads:
+        thread.start()
+    until.wait()
+    for thread in threads:
+        thread.join(1)
+
+
+def _repeat(duty: Duty, until: threading.Event) -> None:
+    while not until.is_set():
+        try:
+            if _is_ours(duty):
+                duty.run()
+        except Exception:
+            logger.exception("%s failed.", duty.name)
+            connection.close()  # the database may have restarted
+            until.wait(_PAUSE_AFTER_FAULT_S)
+        until.wait(duty.pause_s)
+
+
+def _is_ours(duty: Duty) -> bool:
+    """The lock lasts as long as the connection, so a second scheduler stands by to take over."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(hashtextextended(%s, 1))", [duty.name])
+        return cursor.fetchone()[0]

@@ -1,0 +1,1 @@
+"""Following a stage as it is recorded, with a traffic light and webhooks."""

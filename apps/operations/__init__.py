@@ -1,0 +1,1 @@
+"""Looking after an installation: its metrics, and the audit of its storage."""
