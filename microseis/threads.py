@@ -1,8 +1,11 @@
 """Spreads compiled kernels, which release the GIL, over the cores."""
 
+import ctypes
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 from microseis.errors import InputError
@@ -10,13 +13,18 @@ from microseis.errors import InputError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
+_share = threading.local()  # of the threads, which one thread of a pool may use in its turn
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def thread_count() -> int:
-    """`DASWEB_THREADS`, or else the cores that this process may use."""
+    """`DASWEB_THREADS`, or else the cores that this process may use, less other threads' shares."""
+    if hasattr(_share, "threads"):
+        return _share.threads
     stated = os.environ.get("DASWEB_THREADS", "").strip()
     if not stated:
         return available_cores()
@@ -28,15 +36,35 @@ def thread_count() -> int:
 def map_threads(
     work: Callable[[Item], Result], items: Sequence[Item], at_most: int | None = None
 ) -> list[Result]:
+    return list(stream_threads(work, items, at_most))
+
+
+def stream_threads(
+    work: Callable[[Item], Result], items: Sequence[Item], at_most: int | None = None
+) -> Iterator[Result]:
+    """The results in order, each as soon as it is ready."""
     threads = min(thread_count(), len(items), at_most or len(items))
     if threads <= 1:
-        return [work(item) for item in items]
+        yield from map(work, items)
+        return
     # A pool per call: a lasting one would not survive a worker's fork.
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    share = (_share, "threads", thread_count() // threads)
+    with ThreadPoolExecutor(threads, initializer=setattr, initargs=share) as pool:
+        yield from pool.map(work, items)
 
 
 def share_out(work: Callable[[slice], object], count: int) -> None:
     """Calls `work` on slices that together cover `count` rows, one slice per thread."""
     size = max(-(-count // thread_count()), 1)
     map_threads(work, [slice(first, first + size) for first in range(0, count, size)])
+
+
+def keep_freed_memory() -> None:
+    """For a process that only computes. glibc then reuses large arrays' memory.
+
+    Otherwise it gives each back to the system, and the next must be zeroed page by page.
+    """
+    with suppress(AttributeError, OSError):  # another C library
+        library = ctypes.CDLL(None)
+        library.mallopt(_MMAP_THRESHOLD, 32 * 2**20)
+        library.mallopt(_TRIM_THRESHOLD, 256 * 2**20)

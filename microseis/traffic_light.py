@@ -113,7 +113,8 @@ def judge(rules: LightRules, events: EventTable, now_ns: int) -> Verdict:
         if least is not None and (magnitude >= least).any():
             row, causes = np.nanargmax(magnitude), np.flatnonzero(magnitude >= least).tolist()
             size = f"Event {events.event_id[row]} has magnitude {magnitude[row]:.2f}"
-            reason = f"{size}, and {level} begins at {least:g}."
+            others = f" {len(causes):,} events reach that." if len(causes) > 1 else ""
+            reason = f"{size}, and {level} begins at {least:g}.{others}"
             return Verdict(level, reason, tuple(causes) if level == "red" else ())
         if count is not None and is_counted.sum() >= count:
             return Verdict(level, f"{count:,} events or more came within {rules.window_s:g} s.")

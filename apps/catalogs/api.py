@@ -1,8 +1,7 @@
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import FileResponse
-from django_filters import CharFilter, IsoDateTimeFilter, MultipleChoiceFilter, NumberFilter
+from django_filters.utils import translate_validation
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins
@@ -15,18 +14,12 @@ from apps.accounts.models import Role
 from apps.accounts.scoped import ReadViewSet
 from apps.catalogs import serializers
 from apps.catalogs.exports import download_catalog
-from apps.catalogs.models import Catalog, Event, EventStatus, Origin
-from apps.catalogs.rates import event_rate
-from apps.common.api import FileNegotiation, FilterSet, IdFilter, validated
+from apps.catalogs.filters import CatalogFilter, EventFilter
+from apps.catalogs.models import Catalog, Event, Origin
+from apps.catalogs.plotted import event_map, event_rate
+from apps.catalogs.ranking import Ranked
+from apps.common.api import FileNegotiation, StableOrdering, validated
 from microseis.export import FORMATS
-
-
-class CatalogFilter(FilterSet):
-    site = IdFilter("stage__site")
-
-    class Meta:
-        model = Catalog
-        fields = ["stage", "sensor", "detector", "name"]
 
 
 class CatalogViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, ReadViewSet):
@@ -56,32 +49,6 @@ class CatalogViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, ReadView
         return download_catalog(self.get_object(), file_format)
 
 
-class EventFilter(FilterSet):
-    stage = IdFilter("catalog__stage")
-    site = IdFilter("catalog__stage__site")
-    start = IsoDateTimeFilter("time", "gte")
-    end = IsoDateTimeFilter("time", "lt")
-    min_confidence = NumberFilter("confidence", "gte")
-    min_magnitude = NumberFilter("magnitude", "gte")
-    max_magnitude = NumberFilter("magnitude", "lte")
-    fiber = CharFilter(method="seen_by", label="The name of a fiber that saw the event.")
-    status = MultipleChoiceFilter(
-        choices=EventStatus.choices, distinct=False, label="By default, unreviewed and accepted."
-    )
-
-    class Meta:
-        model = Event
-        fields = ["catalog"]
-
-    def filter_queryset(self, queryset: Any) -> Any:
-        is_one = "pk" in self.request.resolver_match.kwargs
-        events = super().filter_queryset(queryset)
-        return events if is_one or self.form.cleaned_data.get("status") else events.kept()
-
-    def seen_by(self, events: QuerySet[Event], _: Any, name: str) -> QuerySet[Event]:
-        return events.filter(fibers__contains=[name])
-
-
 class EventViewSet(ReadViewSet):
     """Events, with the location of their preferred origin. An unknown value is null."""
 
@@ -89,6 +56,18 @@ class EventViewSet(ReadViewSet):
     serializer_class = serializers.EventSerializer
     filterset_class = EventFilter
     ordering_fields = ["id", "time", "confidence", "magnitude"]
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        if not (asked := self._filters()).needs_database:
+            terms = StableOrdering().get_ordering(self.request, queryset, self) or ["time"]
+            queryset = Ranked(asked.columns(), terms, self.get_queryset())
+        return super().paginate_queryset(queryset)
+
+    def _filters(self) -> EventFilter:
+        filters = EventFilter(self.request.query_params, self.get_queryset(), request=self.request)
+        if not filters.is_valid():
+            raise translate_validation(filters.errors)
+        return filters
 
     @extend_schema(
         parameters=[serializers.RateQuerySerializer],
@@ -99,8 +78,19 @@ class EventViewSet(ReadViewSet):
     def rate(self, request: Request) -> Response:
         """A histogram over time of the events that the filters select."""
         most_bins = validated(serializers.RateQuerySerializer, request)["bins"]
-        rate = event_rate(self.filter_queryset(self.get_queryset()), most_bins)
+        rate = event_rate(self._filters().columns(), most_bins)
         return Response(serializers.RateSerializer(rate).data)
+
+    @extend_schema(
+        parameters=[serializers.MapQuerySerializer],
+        responses=serializers.MapSerializer,
+        filters=True,
+    )
+    @action(detail=False, pagination_class=None)
+    def map(self, request: Request) -> Response:
+        """Their places, as columns. Of too many, the largest and an even sample in time."""
+        most_points = validated(serializers.MapQuerySerializer, request)["points"]
+        return Response(event_map(self._filters().columns(), most_points))
 
 
 class OriginViewSet(ReadViewSet):

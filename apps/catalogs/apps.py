@@ -7,4 +7,4 @@ class CatalogsConfig(AppConfig):
     name = "apps.catalogs"
 
     def ready(self) -> None:
-        import_module("apps.catalogs.storage")  # connects the deletion of a catalog's events
+        import_module("apps.catalogs.columns")  # connects what goes when a catalog is deleted

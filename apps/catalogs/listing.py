@@ -4,8 +4,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
+from apps.catalogs.columns import kept_columns
 from apps.catalogs.exports import FORMAT_LABELS
-from apps.common.api import ordered
+from apps.catalogs.ranking import Ranked
 from apps.common.paging import page_of
 from apps.sites.models import Stage
 
@@ -20,7 +21,8 @@ def events_context(request: HttpRequest, stage: Stage) -> dict[str, Any]:
     if catalog is None:
         return {}
     order = request.GET["order"] if request.GET.get("order") in _ORDERS else "time"
-    page = page_of(request, ordered(catalog.events.kept().select_related("origin"), order))
+    events = catalog.events.select_related("origin")
+    page = page_of(request, Ranked(kept_columns([catalog]), [order], events))
     optional = ("confidence", "magnitude", "origin", "fibers")
     return {
         "catalogs": catalogs,

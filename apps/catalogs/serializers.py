@@ -70,3 +70,23 @@ class BinSerializer(serializers.Serializer[Any]):
 class RateSerializer(serializers.Serializer[Any]):
     bin_s = serializers.IntegerField()
     bins = BinSerializer(many=True)
+
+
+class MapQuerySerializer(serializers.Serializer[Any]):
+    points = serializers.IntegerField(
+        default=3000, min_value=1, max_value=100_000, help_text="How many events at most."
+    )
+
+
+def _column() -> serializers.ListField:
+    return serializers.ListField(child=serializers.FloatField(allow_null=True))
+
+
+class MapSerializer(serializers.Serializer[Any]):
+    count = serializers.IntegerField(help_text="The events that the filters select.")
+    placed = serializers.IntegerField(help_text="Those of them that have one place on the map.")
+    id = serializers.ListField(child=serializers.IntegerField())
+    east_m = _column()
+    north_m = _column()
+    depth_m = _column()
+    magnitude = _column()

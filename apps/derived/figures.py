@@ -16,7 +16,7 @@ from apps.sites.models import Fiber, Pumping
 from apps.sites.pumping import pumping_beside
 from microseis.catalog.events import EventTable
 from microseis.compare.clouds import thin_cloud
-from microseis.condition.levels import common_mode
+from microseis.condition.levels import common_mode, median_of_rows
 from microseis.read import FileInfo, inspect_file, read_samples
 from microseis.times import to_ns
 
@@ -24,8 +24,8 @@ _COLUMNS, _ROWS, _MOST_EVENTS = 1200, 400, 3000
 _SIGNED = [[0, "#053061"], [0.25, "#3f8ec0"], [0.5, "#fbfbfb"], [0.75, "#d6604d"], [1, "#67001f"]]
 _EVENT = {"mode": "markers", "marker": {"color": "#17232e", "size": 5, "opacity": 0.75}}
 _CAPTION = (
-    "Events are drawn at their nearest channel. The median over channels is removed, and the "
-    "4 s beside a gap are blank."
+    "Events are drawn at their nearest channel. Each channel's median and the median over "
+    "channels are removed. The 4 s beside a gap are blank."
 )
 
 
@@ -56,6 +56,8 @@ def _strain_rate(
     widest = max(infos, key=lambda info: info.channels)
     group = ceil(widest.channels / _ROWS)
     image = _image(infos, columns_ns, group)
+    image -= median_of_rows(image.copy())[:, None]  # an interrogator gives each channel an offset
+    image -= common_mode(image)
     channel = np.arange(len(image)) * group + (group - 1) / 2
     unsurveyed: dict[str, Any] = {"title": "Channel", "channels": channel, "metres": channel}
     scale = metre_scale(fiber, widest) or unsurveyed
@@ -84,8 +86,7 @@ def _image(infos: Sequence[FileInfo], columns_ns: range, group: int) -> Any:
     rows, columns = ceil(max(info.channels for info in infos) / group), len(columns_ns)
     total, count = np.zeros((2, rows * columns))
     for info in infos:
-        values = np.array(read_samples(info), np.float32)
-        values -= common_mode(values)
+        values = read_samples(info)
         after_ns = (np.arange(info.samples) + 0.5) * 1e9 / (info.sample_rate_hz or 1)
         column = ((info.start_ns or 0) - columns_ns.start + after_ns) // columns_ns.step
         cell = np.arange(info.channels)[:, None] // group * columns + column.clip(0, columns - 1)

@@ -3,10 +3,11 @@
 from typing import Any
 
 from celery import current_app, shared_task
-from celery.signals import heartbeat_sent
+from celery.signals import heartbeat_sent, worker_process_init
 
 from apps.jobs.broker import WORK_TASK, report_alive, wake_workers
 from apps.jobs.runner import run_next_chunk
+from microseis.threads import keep_freed_memory
 
 
 @shared_task(name=WORK_TASK)
@@ -19,3 +20,8 @@ def work(queue: str) -> None:
 @heartbeat_sent.connect
 def _on_heartbeat(**_: Any) -> None:
     report_alive(current_app.amqp.queues.consume_from)
+
+
+@worker_process_init.connect
+def _on_start(**_: Any) -> None:
+    keep_freed_memory()

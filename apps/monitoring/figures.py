@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from apps.catalogs.models import Event
-from apps.catalogs.rates import event_rate
-from apps.catalogs.storage import read_events
+from apps.catalogs.columns import Columns, kept_columns
+from apps.catalogs.models import Catalog
+from apps.catalogs.plotted import event_rate
 from apps.common.figures import Figure, axis, dates, numbers, time_axis
 from apps.common.tags import duration
 from apps.monitoring.models import Monitor
 from apps.sites.traces import site_shapes
-from microseis.catalog.events import EventTable
 from microseis.traffic_light import LightRules
 
 _NEWEST = 3000
@@ -19,8 +18,8 @@ _LIMIT_COLORS = {"amber": "#d98a00", "red": "#b3261e"}
 
 
 def live_figures(monitor: Monitor) -> list[Figure]:
-    kept = Event.objects.kept().filter(catalog=monitor.run.catalog_id)
-    _, events = read_events(Event.objects.filter(pk__in=kept.order_by("-time")[:_NEWEST]))
+    kept = kept_columns(Catalog.objects.filter(pk=monitor.run.catalog_id or 0))
+    events = kept.take(np.arange(len(kept.id))[-_NEWEST:])
     rules = monitor.light_rules
     shapes = {"all": site_shapes(monitor.stage.site), "axes": ["east_m", "north_m"]}
     return [_rate(event_rate(kept, 60)), _magnitudes(events, rules), _map(events, rules, shapes)]
@@ -38,7 +37,7 @@ def _rate(rate: dict[str, Any]) -> Figure:
     )
 
 
-def _magnitudes(events: EventTable, rules: LightRules) -> Figure:
+def _magnitudes(events: Columns, rules: LightRules) -> Figure:
     points = {"x": dates(events.time_ns), "y": numbers(events.magnitude), "mode": "markers"}
     lines = [
         {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": least, "y1": least}
@@ -50,13 +49,13 @@ def _magnitudes(events: EventTable, rules: LightRules) -> Figure:
     return Figure("magnitudes", "Magnitudes", [points | {"hoverinfo": "x+y"}], layout)
 
 
-def _map(events: EventTable, rules: LightRules, shapes: dict[str, Any]) -> Figure:
+def _map(events: Columns, rules: LightRules, shapes: dict[str, Any]) -> Figure:
     sizes = np.nan_to_num(
         events.magnitude - np.nanmin(events.magnitude, initial=np.inf), posinf=0, neginf=0
     )
     marker = {
         "size": numbers(np.minimum(5 + 5 * sizes, 18), 1),
-        "color": numbers(np.linspace(0, 1, len(events))),
+        "color": numbers(np.linspace(0, 1, len(events.id))),
         **{"colorscale": [[0, "#9fcdd1"], [0.85, "#0b6b75"], [1, "#d9730d"]], "cmin": 0, "cmax": 1},
     }
     points = {"name": "Events", "x": numbers(events.east_m, 1), "y": numbers(events.north_m, 1)}

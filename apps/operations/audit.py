@@ -15,7 +15,7 @@ from apps.processing.models import Run
 from apps.registry.models import ModelVersion
 from apps.training.models import Evaluation, Search, Training
 
-# Our folders. `travel-times` is not among them: it is built again when it is needed.
+# Our folders. `travel-times` and `columns` are not among them: they are made again when needed.
 STORED = ("originals", "uploads", "tables", "models", "runs", "studies", "derived")
 _YOUNG_S = 3600  # a file is written before its row is committed
 

@@ -26,6 +26,7 @@ from apps.registry.versions import model_choices, usable_in
 from apps.sites.models import Stage
 from apps.sites.pages import STAGE_FIELDS, stage_context, well_choices
 from apps.sites.serializers import StageSerializer
+from apps.sites.traces import site_shapes
 from microseis.denoise import Method
 from microseis.networks import DENOISING, DETECTING
 
@@ -38,6 +39,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     may_register = user_of(request).is_superuser and settings.IMPORT_DIR
     context |= _activity(stage) | _files(stage) | events_context(request, stage)
     context |= {
+        "shapes": site_shapes(stage.site),
         "unfinished": stage.uploads.filter(recording=None),
         "fiber_choices": fiber_choices(stage),
         "edit_stage": edit_form(StageSerializer, stage, STAGE_FIELDS, well_choices(stage.site)),

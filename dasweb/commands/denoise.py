@@ -22,6 +22,7 @@ from microseis.geometry.site_file import read_site
 from microseis.networks import DENOISING, checksum, read_card
 from microseis.networks.architectures import shipped_weights
 from microseis.read import ReadHints, Record, build_record, inspect_file
+from microseis.threads import keep_freed_memory
 from microseis.times import format_time, to_ns
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -74,6 +75,7 @@ def command(
         "settings": settings.model_dump(mode="json"),
         "model_sha256": weights and checksum(weights),
     }
+    keep_freed_memory()
     out.parent.mkdir(parents=True, exist_ok=True)
     warnings: set[str] = set()
     total = sum(segment.samples for segment in record.segments)

@@ -10,25 +10,22 @@ from dasweb.commands._hints import hint_options, parse_hints
 from dasweb.commands._records import read_records, warn
 from dasweb.commands._settings import changed_settings
 from microseis.catalog.csv_file import write_events_csv
-from microseis.detect.detection import Detection
 from microseis.detect.detectors import DETECTORS
 from microseis.geometry.site import Fiber, Site
 from microseis.geometry.site_file import read_site
 from microseis.locate import Unlocated
 from microseis.networks import read_card
 from microseis.pipeline import (
+    ChunkResult,
     Event,
+    LocalRun,
     ProcessSettings,
     Solution,
-    Solver,
     check_rock,
     event_table,
-    join_detections,
-    plan_chunks,
-    process_chunk,
     write_picks_csv,
 )
-from microseis.read import Record
+from microseis.threads import keep_freed_memory
 
 
 @click.command("process")
@@ -80,46 +77,27 @@ def command(
     check_rock(geometry, settings, model)
     records = read_records(paths, geometry.fibers, parse_hints(stated))
     out.mkdir(parents=True, exist_ok=True)
-    detections = _detect(records, settings, model, weights)
-    events = list(join_detections(detections, geometry, settings))
-    solutions = _solve(events, geometry, records, settings)
+    keep_freed_memory()
+    solved = _run(LocalRun(geometry, records, settings, model, weights))
+    events, solutions = [event for event, _ in solved], [solution for _, solution in solved]
     _write_results(events, solutions, out)
     located = sum(not isinstance(solution.place, Unlocated) for solution in solutions)
     found = f"{len(events)} event{'' if len(events) == 1 else 's'}"
     click.echo(f"{found}{f', {located} located,' if site else ''} in {out / 'events.csv'}")
 
 
-def _detect(
-    records: dict[Fiber, Record],
-    settings: ProcessSettings,
-    model: Path | None,
-    denoiser: Path | None,
-) -> list[Detection]:
-    work = [
-        (f, chunk)
-        for f, record in records.items()
-        for chunk in plan_chunks(record, settings, f, model=model, denoiser=denoiser)
-    ]
-    detections, warned = [], set()
-    for fiber, chunk in tqdm(work, desc="Detecting", unit="chunk", disable=None):
-        result = process_chunk(
-            records[fiber], chunk, fiber, settings, model=model, denoiser=denoiser
-        )
-        detections += result.detections
+def _run(run: LocalRun) -> list[tuple[Event, Solution]]:
+    warned = set()
+
+    def report(fiber: Fiber, result: ChunkResult) -> None:
+        progress.update()
         for warning in (f"Warning: {fiber.name}: {text}" for text in result.warnings):
             if warning not in warned:
                 warned.add(warning)
                 warn(warning)
-    return sorted(detections, key=lambda detection: (detection.time_ns, detection.fiber))
 
-
-def _solve(
-    events: list[Event], site: Site, records: dict[Fiber, Record], settings: ProcessSettings
-) -> list[Solution]:
-    if not (events and site.fibers):
-        return [Solution(Unlocated("no site was given"))] * len(events)
-    solver = Solver(site, {fiber.name: record for fiber, record in records.items()}, settings)
-    return [solver.solve(event.detections) for event in tqdm(events, "Locating", disable=None)]
+    with tqdm(total=len(run.chunks), desc="Processing", unit="chunk", disable=None) as progress:
+        return list(run.events(report))
 
 
 def _write_results(events: list[Event], solutions: list[Solution], out: Path) -> None:

@@ -86,14 +86,17 @@ def cloud_shape(events: EventTable) -> CloudShape:
     )
 
 
-def thin_cloud(events: EventTable, max_points: int) -> NDArray[np.int64]:
+def thin_cloud(time_ns: NDArray[np.int64], magnitude: Floats, max_points: int) -> NDArray[np.int64]:
     """Ascending rows to draw. A quarter are the largest events; the rest sample time evenly."""
-    if len(events) <= max_points:
-        return np.arange(len(events))
-    sized = np.isfinite(events.magnitude).sum()
-    largest = np.argsort(-events.magnitude, kind="stable")[: min(-(-max_points // 4), sized)]
-    by_time = np.argsort(events.time_ns, kind="stable")
-    others = by_time[~np.isin(by_time, largest)]
+    if len(time_ns) <= max_points:
+        return np.arange(len(time_ns))
+    sized = np.flatnonzero(np.isfinite(magnitude))
+    count = min(-(-max_points // 4), len(sized))
+    largest = sized[np.argpartition(-magnitude[sized], count - 1)[:count]]
+    is_left = np.ones(len(time_ns), bool)
+    is_left[largest] = False
+    by_time = np.argsort(time_ns, kind="stable")
+    others = by_time[is_left[by_time]]
     picks = np.linspace(0, len(others) - 1, max_points - len(largest)).round().astype(np.int64)
     return np.sort(np.concatenate([largest, others[picks]]))
 

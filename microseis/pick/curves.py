@@ -1,6 +1,7 @@
 """Arrivals along a fiber, in rows and columns of a working copy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -29,18 +30,22 @@ class Track:
     def phase(self) -> Phase:
         return "P" if self.p_share > 0.5 else "S"
 
-    @property
+    @cached_property
     def doubt(self) -> Reals:
         """The standard deviation of `column`."""
         return np.sqrt(np.maximum(self.width**2 - _LABEL_WIDTH**2, 0) + _MIN_DOUBT**2)
 
-    @property
+    @cached_property
     def first(self) -> float:
         return float(self.column.min())
 
-    @property
+    @cached_property
     def last(self) -> float:
         return float(self.column.max())
+
+    def is_within(self, columns: float, other: "Track") -> bool:
+        """Whether the two come this near in time on any rows, which is quick to ask."""
+        return self.first - columns <= other.last and other.first - columns <= self.last
 
     def at(self, row: Reals) -> Reals:
         """Bridges gaps, and is NaN beyond the ends."""

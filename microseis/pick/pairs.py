@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from math import log
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from microseis.condition.fir import Floats
 from microseis.pick.curves import Track
-from microseis.pick.windows import AFTER, BEFORE, power_along
+from microseis.pick.windows import AFTER, BEFORE, median, power_along
 
 Pair = tuple[Track, Track]
 Odds = Callable[[Track, Track], float]
@@ -56,11 +57,11 @@ class Arrivals:
 
     tracks: tuple[Track, ...]
 
-    @property
+    @cached_property
     def first(self) -> float:
         return min(track.first for track in self.tracks)
 
-    @property
+    @cached_property
     def last(self) -> float:
         return max(track.last for track in self.tracks)
 
@@ -87,7 +88,8 @@ def pair_tracks(
         return max(_log_odds(p, s, rate_hz, longest_s[s]), _ONE_TRAIN_ODDS * is_one_train)
 
     # A lone plane wave could be either phase, so every track is tried in both roles.
-    options = [(p, s, gain) for p in tracks for s in tracks if (gain := odds(p, s))]
+    near = ((p, s) for p in tracks for s in tracks if p.is_within(MAX_LAG_S * rate_hz, s))
+    options = [(p, s, gain) for p, s in near if (gain := odds(p, s))]
     options.sort(key=lambda option: -option[2] * weight[option[0]] * weight[option[1]])
     pairs, lone = [], dict.fromkeys(tracks)
     for p, s, gain in options:
@@ -108,13 +110,13 @@ def fit_line(early: Track, late: Track, expected: float) -> Line | None:
     if is_shared.sum() < min(_MIN_SHARED, len(late.row)):
         return None
     x, y = x[is_shared], late.column[is_shared]
-    lag, middle = float(np.median(y - x)), float(np.median(x))
+    lag, middle = float(median(y - x)), float(median(x))
     x, y, doubt = x - x.mean(), y - y.mean(), _FLAT**2 * len(x)
     ratio = max(float((x @ y + doubt * expected) / (x @ x + doubt)), 0.1)
     residual = y - ratio * x
-    scatter = np.median(np.abs(residual - np.median(residual)))
-    vagueness = np.hypot(ratio * np.median(early.doubt), np.median(late.doubt)) / 2
-    misfit = float(scatter / (vagueness + _SCATTER_SHARE * np.median(np.abs(y))))
+    scatter = median(np.abs(residual - median(residual)))
+    vagueness = np.hypot(ratio * median(early.doubt), median(late.doubt)) / 2
+    misfit = float(scatter / (vagueness + _SCATTER_SHARE * median(np.abs(y))))
     ratio_error = float(2 * vagueness / (x.std() + _FLAT))
     return Line(lag, ratio, ratio_error, misfit, middle, len(x))
 
@@ -172,7 +174,7 @@ def _log_odds(p: Track, s: Track, rate_hz: float, longest_lag_s: float) -> float
         return -np.inf
     if _is_overruled_by_a_scrap(p, s):
         return -np.inf
-    lag, cost = float(np.median(s.column - np.interp(s.row, p.row, p.column))), _UNSHARED_COST
+    lag, cost = float(median(s.column - np.interp(s.row, p.row, p.column))), _UNSHARED_COST
     if line := fit_line(p, s, _VP_VS):
         lag, cost = line.lag, _cost(line, s)
     if (line is None or line.ratio_error > _VAGUE_RATIO) and lag < _CYCLE:

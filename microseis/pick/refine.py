@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numba import njit
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from microseis.condition.fir import Floats
@@ -31,7 +32,7 @@ def pick_rows(values: Floats, track: Track, others: Sequence[Track] = ()) -> Pha
     doubt = np.interp(rows, track.row, track.doubt)
     rough = _smoothed(rows, _extended(track, rows), 1 / doubt**2, _TRACK_ROWS)
     is_alone = np.ones(len(rows), bool)
-    for other in others:
+    for other in (each for each in others if each.is_within(2 * _OVERLAP, track)):
         if other.column is not track.column and other.mass.mean() > track.mass.mean() / 2:
             is_alone &= ~(np.abs(other.at(rows.astype(float)) - rough) < _OVERLAP)
     column = rough.copy()
@@ -113,21 +114,24 @@ def _extended(track: Track, rows: Rows) -> Reals:
     return inside + slope * (rows - np.clip(rows, track.row[0], track.row[-1]))
 
 
+@njit(cache=True, nogil=True, error_model="numpy")
 def _smoothed(rows: Rows, column: Reals, weight: Reals, sigma: float) -> Reals:
     """A weighted straight line through each row's neighbours, done twice to keep an apex sharp."""
-    index = rows - rows[0]
+    once = column[0] + _local_lines(rows, column - column[0], weight, sigma)
+    return once + _local_lines(rows, column - once, weight, sigma)
 
-    def local_sum(each: Reals) -> Reals:
-        dense = np.bincount(index, weight * each)
-        return gaussian_filter1d(dense, sigma, mode="constant")[index]
 
-    total = local_sum(np.ones(len(rows)))
-    x = local_sum(index) / total
-    variance = local_sum(index**2) / total - x**2
-
-    def fitted(y: Reals) -> Reals:
-        mean = local_sum(y) / total
-        return mean + (local_sum(index * y) / total - x * mean) / (variance + 1e-6) * (index - x)
-
-    once = column[0] + fitted(column - column[0])
-    return once + fitted(column - once)
+@njit(cache=True, nogil=True, error_model="numpy")
+def _local_lines(rows: Rows, column: Reals, weight: Reals, sigma: float) -> Reals:
+    radius = int(4 * sigma + 0.5)
+    bell, fitted = np.exp(-((np.arange(radius + 1) / sigma) ** 2) / 2), np.empty(len(rows))
+    for index, row in enumerate(rows):
+        total = x = xx = y = xy = 0.0
+        for other in range(max(index - radius, 0), min(index + radius + 1, len(rows))):
+            away = rows[other] - row
+            share = weight[other] * bell[abs(away)] if abs(away) <= radius else 0.0
+            total, x, xx = total + share, x + share * away, xx + share * away**2
+            y, xy = y + share * column[other], xy + share * away * column[other]
+        x, xx, y, xy = x / total, xx / total, y / total, xy / total
+        fitted[index] = y - x * (xy - x * y) / (xx - x**2 + 1e-6)
+    return fitted

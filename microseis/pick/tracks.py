@@ -35,7 +35,7 @@ def find_tracks(maps: Maps) -> list[Track]:
     """In order of time."""
     ridges = find_ridges(maps.onset["P"], maps.onset["S"], _max_slope(maps))
     tracks = [track for cells in ridges if (track := _track(maps, cells)).score >= MIN_SCORE]
-    return sorted(_joined(_distinct(tracks), maps.spacing_m), key=lambda track: track.first)
+    return sorted(_joined(_distinct(tracks), maps), key=lambda track: track.first)
 
 
 def _max_slope(maps: Maps) -> float:
@@ -73,16 +73,18 @@ def _distinct(tracks: list[Track]) -> list[Track]:
 
 
 def _is_shoulder(track: Track, main: Track) -> bool:
-    if main.first - _SHOULDER > track.last or track.first > main.last + _SHOULDER:
+    if not track.is_within(_SHOULDER, main):
         return False
     is_beside = np.abs(main.at(track.row) - track.column) <= _SHOULDER
     is_faint = track.mass.mean() < _SHOULDER_SHARE * main.mass.mean()
     return is_beside.mean() > 0.5 and (is_faint or abs(track.p_share - main.p_share) < 0.5)
 
 
-def _joined(tracks: list[Track], spacing_m: float) -> list[Track]:
+def _joined(tracks: list[Track], maps: Maps) -> list[Track]:
     """A node of the radiation pattern, a dead stretch or a skipped cycle cuts an arrival in two."""
-    options = [(m, a, b) for a in tracks for b in tracks if (m := _miss(a, b, spacing_m)) <= 1]
+    longest = _MAX_BRIDGE_M / _SLOWEST_M_S * maps.rate_hz + _SHOULDER
+    near = ((a, b) for a in tracks for b in tracks if a.is_within(longest, b))
+    options = [(miss, a, b) for a, b in near if (miss := _miss(a, b, maps.spacing_m)) <= 1]
     following: dict[Track, Track] = {}
     for _, low, high in sorted(
         options, key=lambda o: (o[0] - 1.01) * min(t.mass.sum() for t in o[1:])

@@ -5,7 +5,7 @@ import numpy as np
 from microseis.condition.fir import Floats
 from microseis.pick.curves import Track
 from microseis.pick.pairs import SAME_MOVEOUT, Arrivals, fit_line, same_moveout
-from microseis.pick.windows import AFTER, BEFORE, power_along
+from microseis.pick.windows import AFTER, BEFORE, median, power_along
 
 _LEAD_S, _UNSURE_LEAD_S = 0.04, 0.15  # what is no earlier than this is the same arrival
 _CODA_S, _CODA_LAGS = 0.25, 1.0  # the wake lasts this long after S, plus so many times S minus P
@@ -34,11 +34,12 @@ def _rank(event: Arrivals) -> tuple[bool, float]:
 
 
 def _claims(main: Arrivals, other: Arrivals, values: Floats, rate_hz: float) -> bool:
+    longest = _LONE_CODA_S * rate_hz + _CODA_LAGS * (main.last - main.first)
+    if other.last < main.first - _LONE_CODA_S * rate_hz or other.first > main.last + longest:
+        return False
     lag = _after(main.tracks[-1], main.tracks[0])
     wake = _CODA_S * rate_hz + _CODA_LAGS * lag if lag else _LONE_CODA_S * rate_hz
-    if other.first > main.last + wake or other.last < main.first - _LONE_CODA_S * rate_hz:
-        return False
-    if _is_whole(other, main, values, rate_hz):
+    if other.first > main.last + wake or _is_whole(other, main, values, rate_hz):
         return False
     track = max(other.tracks, key=lambda each: each.probability.sum())
     lead_s = _LEAD_S if track.score >= _SURE else _UNSURE_LEAD_S
@@ -108,4 +109,4 @@ def _after(late: Track, early: Track) -> float:
     delay = late.column - early.at(late.row)
     if np.isnan(delay).all():
         delay = late.column - np.interp(late.row, early.row, early.column)
-    return float(np.nanmedian(delay))
+    return median(delay[~np.isnan(delay)])

@@ -2,6 +2,7 @@
 
 from microseis.pipeline.chunks import Chunk, ChunkResult, check_rock, plan_chunks, process_chunk
 from microseis.pipeline.events import Event, event_table, join_detections, write_picks_csv
+from microseis.pipeline.local import LocalRun
 from microseis.pipeline.settings import ProcessSettings
 from microseis.pipeline.solving import Solution, Solver
 
@@ -9,6 +10,7 @@ __all__ = [
     "Chunk",
     "ChunkResult",
     "Event",
+    "LocalRun",
     "ProcessSettings",
     "Solution",
     "Solver",

@@ -22,7 +22,7 @@ from microseis.pipeline.solving import Solution
 from microseis.times import NS_PER_S, format_time
 
 PICK_COLUMNS = ("event_id", "fiber", "channel", "phase", "time", "probability", "error_s")
-_BATCH = 2000
+_BATCH, _CROWDED = 16, 2000  # detections
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def _batches(detections: Iterable[Detection], window_s: float) -> Iterator[list[
     """Cut in a pause that no event can span. Without one, the pause asked for shrinks."""
     batch: list[Detection] = []
     for detection in detections:
-        pause_ns = window_s * NS_PER_S * min(1.0, 2 ** (2 - len(batch) / _BATCH))
+        pause_ns = window_s * NS_PER_S * min(1.0, 2 ** (2 - len(batch) / _CROWDED))
         if len(batch) >= _BATCH and detection.time_ns - batch[-1].time_ns > pause_ns:
             yield batch
             batch = []

@@ -22,7 +22,7 @@ START_NS = to_ns(datetime(2025, 6, 1, 12, tzinfo=UTC))
 ROCK = Rock(vp_m_s=4800, vs_m_s=2800, quality=100)
 _STRESS_DROP_PA = 2e4
 _GAUGE_LENGTH_M = 10.0
-_NOISE_NM_M_S = 20.0
+_NOISE_NM_M_S, _SLOW_NM_M_S = 20.0, 4.0
 _PERFORATION_M = np.array([0.0, 0.0, 2400.0])
 # Each fiber's middle and direction. The treated well runs east, so the fracture grows north-south.
 _FIBERS = {
@@ -48,6 +48,7 @@ class _Sampling:
     spacing_m: float
     rate_hz: int
     seed: int
+    duration_s: int
 
 
 def write_demo_stage(
@@ -68,7 +69,7 @@ def write_demo_stage(
             "and a sample interval of whole microseconds"
         )
     folder.mkdir(parents=True, exist_ok=True)
-    sampling = _Sampling(channels, spacing_m, rate_hz, seed)
+    sampling = _Sampling(channels, spacing_m, rate_hz, seed, duration_s)
     count = duration_s // 3 if events is None else events
     sources = _sources(np.random.default_rng(seed), count, duration_s)
     spans = [(name, span) for name in _FIBERS for span in _file_spans(name, duration_s, file_s)]
@@ -134,10 +135,22 @@ def _write_file(
     for source in sources:
         if start_s - _RINGING_S < source.time_s < start_s + length_s:
             add_direct_waves(samples, start_s, recorder, ROCK, source)
+    samples += _slow_strain(
+        recorder, (start_s + np.arange(samples.shape[1]) / rate_hz) / sampling.duration_s
+    )
     start_ns = START_NS + start_s * NS_PER_S
     path = folder / f"simulated_{name}_UTC{to_datetime(start_ns):%y%m%d%H%M%S}.sgy"
     write_segy(path, samples, start_ns, rate_hz, sampling.spacing_m, _GAUGE_LENGTH_M)
     return path
+
+
+def _slow_strain(recorder: Recorder, progress: np.ndarray) -> np.ndarray:
+    """A sketch, not mechanics: fiber across the fracture stretches, and shrinks at shut-in."""
+    east_m, _, depth_m = (recorder.positions_m - _PERFORATION_M).T
+    across = (np.hypot(east_m, depth_m / 3) / 45) ** 2
+    shape = (1 - across) * np.exp(-across / 2) * recorder.tangent[:, 0] ** 2
+    opening = np.interp(progress, [0.15, 0.45, 0.75, 0.8, 1], [0, 1, 0.6, -0.7, -0.1])
+    return np.outer(_SLOW_NM_M_S * shape, opening).astype(np.float32)
 
 
 def _write_site(folder: Path, sampling: _Sampling) -> Path:

@@ -96,6 +96,14 @@ class Running:
         assert answer.ok, answer.text
         return answer.json()
 
+    def signed_in(self):
+        """A session for the pages as well as the API."""
+        http = requests.Session()
+        token = http.get(f"{self.url}/login/").cookies["csrftoken"]
+        form = {"username": "admin", "password": self.password, "csrfmiddlewaretoken": token}
+        http.post(f"{self.url}/login/", data=form).raise_for_status()
+        return http
+
     def new_stage(self, name):
         project = self.create("projects/", name=name)
         site = self.create("sites/", project=project["id"], name=name)

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from apps.catalogs.models import Catalog, Origin
-from apps.catalogs.storage import add_events, read_events
+from apps.catalogs.storage import add_events, note_change, read_events
 from microseis.catalog.events import EventTable
 from microseis.times import NS_PER_S
 
@@ -75,3 +75,61 @@ def test_the_rate_counts_every_event_in_round_bins(api, catalog):
         ("00:01", 1),
         ("00:10", 1),
     ]
+
+
+few = st.none() | st.sampled_from([-1.0, 0.0, 0.5])
+tied_rows = st.lists(st.tuples(st.integers(0, 3), few, few), max_size=12)
+terms = st.sampled_from(["time", "-time", "magnitude", "-magnitude", "-confidence,time", "-id"])
+bounds = st.fixed_dictionaries(
+    {},
+    optional={
+        "start": st.just("2024-01-01T00:00:01Z"),
+        "end": st.sampled_from(["2024-01-01T00:00:03Z", "9999-01-01T00:00:00Z"]),
+        "min_magnitude": st.just(0),
+        "max_magnitude": st.just(0),
+        "min_confidence": st.just(0.5),
+    },
+)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
+@given(tied_rows, terms, bounds)
+def test_the_cached_columns_answer_as_the_database_does(api, stage, rows, ordering, bounds):
+    time_s, magnitude, confidence = zip(*rows, strict=True) if rows else [()] * 3
+    time_ns = MIDNIGHT_NS + np.array(time_s, np.int64) * NS_PER_S
+    new_catalog(stage, EventTable.of(time_ns, magnitude=magnitude, confidence=confidence))
+    query = bounds | {"stage": stage.pk, "ordering": ordering, "page_size": 4, "page": 2}
+    for path in ("events/", "events/rate/"):
+        quick, plain = (api.get(path, query | more) for more in ({}, {"status": "unreviewed"}))
+        assert quick.status_code == plain.status_code
+        for key in ("count", "results", "bins"):
+            assert quick.json().get(key) == plain.json().get(key)
+
+
+def test_the_cache_is_used_until_the_catalog_changes_and_may_be_damaged(
+    api, catalog, settings, django_capture_on_commit_callbacks
+):
+    def count():
+        with django_capture_on_commit_callbacks(execute=True):
+            return api.get("events/map/", {"catalog": catalog.pk}).json()["count"]
+
+    assert count() == 5
+    catalog.events.filter(label="1").update(status="rejected")
+    assert count() == 5
+    note_change(catalog, -1)
+    assert count() == 4
+    (cached,) = (settings.STORAGE_DIR / "columns").iterdir()
+    cached.write_bytes(cached.read_bytes()[:150])
+    assert count() == 4
+    catalog.delete()
+    assert not cached.exists()
+
+
+def test_a_thinned_map_keeps_the_largest_event_and_leaves_out_the_unplaced(api, stage):
+    east_m, magnitude = np.arange(100.0), np.where(np.arange(100) == 37, 2.0, -1.0)
+    east_m[:10] = np.nan
+    times = MIDNIGHT_NS + np.arange(100) * NS_PER_S
+    new_catalog(stage, EventTable.of(times, magnitude=magnitude, east_m=east_m, north_m=-east_m))
+    shown = api.get("events/map/", {"points": 4}).json()
+    assert (shown["count"], shown["placed"]) == (100, 90)
+    assert (shown["east_m"], shown["north_m"][1]) == ([10, 37, 55, 99], -37)

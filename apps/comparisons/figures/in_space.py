@@ -90,7 +90,7 @@ def _open_regions(pairing: Pairing) -> Iterator[Trace]:
     for side in pairing.sides:
         table = side.table
         rows = np.flatnonzero(side.selected & np.isnan(table.east_m) & np.isfinite(table.range_m))
-        rows = rows[thin_cloud(table.take(rows), _MOST_REGIONS)]
+        rows = rows[thin_cloud(table.time_ns[rows], table.magnitude[rows], _MOST_REGIONS)]
         origins = Origin.objects.filter(
             event__in=side.events.ids[rows].tolist(), event__origin=F("pk")
         )
@@ -159,7 +159,8 @@ class _Views:
     def points(self, side: Side, project: Projection) -> Iterator[Trace]:
         rows = np.flatnonzero(side.selected & _is_placed(project(side.table)))
         self.is_thinned |= len(rows) > self.look.most_points
-        rows = rows[thin_cloud(side.table.take(rows), self.look.most_points)]
+        table = side.table
+        rows = rows[thin_cloud(table.time_ns[rows], table.magnitude[rows], self.look.most_points)]
         matched = np.isin(rows, side.paired)
         is_pair = len(self.pairing.sides) == 2
         for part, suffix in ((rows[~matched], ""), (rows[matched], ", matched")):

@@ -30,11 +30,13 @@ class View:
 
     def image(self, values: Floats) -> Floats:
         """What is missing becomes 0."""
-        known = np.where(np.isfinite(values), values, np.float32(0))
+        known = values / np.float32(_LINEAR_UP_TO)
+        known[~np.isfinite(known)] = 0
         if self.group > 1:
             padded = np.pad(known, ((0, -len(known) % self.group), (0, 0)))
             known = padded.reshape(-1, self.group, known.shape[1]).mean(axis=1)
-        return np.arcsinh(known / np.float32(_LINEAR_UP_TO)).repeat(self.repeat, axis=0)
+        np.arcsinh(known, out=known)
+        return known.repeat(self.repeat, axis=0) if self.repeat > 1 else known
 
     def cell_rows(self, panel_rows: int) -> Reals:
         """The panel's row in the middle of each row of cells."""

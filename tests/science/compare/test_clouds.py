@@ -67,7 +67,7 @@ def test_location_differences_use_the_axes_that_both_know():
 def test_thinning_keeps_the_largest_events_and_the_whole_duration():
     magnitude = np.random.default_rng(0).normal(size=5000)
     magnitude[::3] = np.nan
-    rows = thin_cloud(catalog(np.arange(5000), magnitude=magnitude), 200)
+    rows = thin_cloud(np.arange(5000), magnitude, 200)
     assert len(set(rows)) == 200
     assert set(np.argsort(-magnitude)[:50]) <= set(rows)
     assert np.diff([0, *rows, 5000]).max() < 40

@@ -1,10 +1,9 @@
-"""The running platform under load: large catalogs, and a long stage. All data is simulated.
+"""Large catalogs on the running platform: importing, comparing, and then looking at them.
 
-python -m benchmarks.platform_scale
+python -m benchmarks.large_catalogs
 """
 
 import io
-import shutil
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -13,15 +12,13 @@ from typing import Any
 
 import click
 import numpy as np
-from playwright.sync_api import sync_playwright
 
-from benchmarks.detection_speed import FILE_S, RATE_HZ, write_file
+from benchmarks.browser import signed_in
+from benchmarks.large_stage import write_file
 from microseis.catalog.csv_file import write_events_csv
 from microseis.catalog.events import EventTable
-from microseis.read import inspect_file, read_samples
 from microseis.simulate.demo import START_NS
-from microseis.times import NS_PER_S, to_datetime
-from tests.system.browsing import sign_in
+from microseis.times import NS_PER_S, format_time
 from tests.system.running import Running
 
 
@@ -56,12 +53,7 @@ def import_catalog(platform: Running, stage: dict[str, Any], data: bytes) -> int
 
 def map_times_s(platform: Running, stage_id: int) -> tuple[float, float]:
     """From opening the comparison until its map is drawn, and then one zoom of the map."""
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--enable-unsafe-swiftshader"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        page = browser.new_page(base_url=platform.url)
-        page.set_default_timeout(300_000)
-        sign_in(page, "admin", platform.password)
+    with signed_in(platform) as page:
 
         def open_map() -> None:
             page.goto(f"/stages/{stage_id}/compare/")
@@ -83,46 +75,72 @@ def measure_catalogs(platform: Running, count: int) -> dict[str, float]:
     return {"import both": import_s, "match": compare_s, "open the map": open_s, "zoom": zoom_s}
 
 
-def worker_peak_mb(platform: Running, folder: Path, minutes: int) -> tuple[float, float]:
-    """Of the default run. One file's samples stand in for all, dated by the names of links."""
-    stage, array = platform.new_stage(f"{minutes} minutes"), folder / "samples.npy"
-    if not array.exists():
-        np.save(array, read_samples(inspect_file(write_file(folder, 0))))
-    hints = {"sample_rate_hz": RATE_HZ, "channel_spacing_m": 1}
-    platform.create("fibers/", site=stage["site"], name="Simulated", hints=hints)
-    (folder / str(minutes)).mkdir()
-    for number in range(minutes * 60 // FILE_S):
-        start = to_datetime(START_NS + number * FILE_S * NS_PER_S)
-        (folder / str(minutes) / f"{start:%Y%m%d_%H%M%S}.npy").hardlink_to(array)
-    platform.create("recordings/register/", stage=stage["id"], path=str(minutes))
-    platform.wait_for_jobs(stage["id"], timeout_s=1800)
+def view_times_ms(
+    platform: Running, folder: Path, count: int, asked: int
+) -> dict[str, tuple[float, float]]:
+    """The 95th percentile and the slowest of each view, with windows that never repeat."""
+    stage, random = platform.new_stage("Views"), np.random.default_rng(0)
+    catalog = import_catalog(platform, stage, catalog_pair(count)[0])
+    for index in range(8):
+        write_file(folder, index, like=0)
+    platform.create("recordings/register/", stage=stage["id"], path=folder.name)
     platform.create("runs/", stage=stage["id"])
-    run_s, jobs = timed(lambda: platform.wait_for_jobs(stage["id"], timeout_s=1800))
-    assert jobs[0]["status"] == "succeeded", jobs[0]["error"]
-    statuses = (
-        Path(f"/proc/{p.pid}/status").read_text() for p in platform.service("celery").children()
-    )
-    return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses) / 1024, run_s
+    platform.wait_for_jobs(stage["id"], 600)
+    fiber = platform.get("fibers/", site=stage["site"])["results"][0]["id"]
+
+    def window(length_s: float, within_s: float) -> dict[str, str]:
+        start_ns = START_NS + round(random.uniform(0, within_s - length_s) * NS_PER_S)
+        return {
+            "start": format_time(start_ns),
+            "end": format_time(start_ns + round(length_s * 1e9)),
+        }
+
+    own, waterfall = {"catalog": catalog}, f"stages/{stage['id']}/waterfall/"
+    band = {"fiber": fiber, "low_hz": 10, "high_hz": 200, "remove_common_mode": True}
+    views = {
+        "A page of events": lambda: ("events/", own | {"page": random.integers(1, count // 100)}),
+        "The largest events": lambda: ("events/", own | {"ordering": "-magnitude"}),
+        "The events of a window": lambda: ("events/", own | window(count / 2, count)),
+        "Every project's events": lambda: ("events/", {}),
+        "The stage's page": lambda: (f"../../stages/{stage['id']}/", own),
+        "A histogram of all": lambda: ("events/rate/", own | {"bins": random.integers(50, 400)}),
+        "A histogram of a window": lambda: ("events/rate/", own | window(count / 2, count)),
+        "A map of all": lambda: ("events/map/", own),
+        "A map of a window": lambda: ("events/map/", own | window(count / 2, count)),
+        "A waterfall of 2 s": lambda: (waterfall, band | window(2, 120)),
+        "A waterfall of 100 s": lambda: (waterfall, band | window(100, 120)),
+    }
+    http = platform.signed_in()
+    times_ms = {}
+    for name, view in views.items():
+        answers = [
+            http.get(f"{platform.url}/api/v1/{path}", params=query)
+            for path, query in (view() for _ in range(asked))
+        ]
+        assert all(answer.ok for answer in answers), answers[0].text
+        seconds = [answer.elapsed.total_seconds() for answer in answers]
+        times_ms[name] = 1000 * np.percentile(seconds, 95), 1000 * max(seconds)
+    return times_ms
 
 
 @click.command(help=__doc__)
 @click.option("--events", default=100_000, show_default=True, help="Also run at ten times this.")
-@click.option("--minutes", default=3, show_default=True, help="Also run at ten times this.")
-def main(events: int, minutes: int) -> None:
+@click.option("--views/--no-views", default=True, help="Time the views at ten times as many.")
+@click.option("--compare/--no-compare", default=True, help="Time importing and comparing.")
+def main(events: int, views: bool, compare: bool) -> None:
     with TemporaryDirectory() as name, Running(Path(name), f"--import-dir={name}") as platform:
-        if events:
+        if views:
+            (files := Path(name, "files")).mkdir()
+            click.echo(f"One catalog of {10 * events:,} events: 95th percentile and slowest of 60")
+            for view, (usual, slowest) in view_times_ms(platform, files, 10 * events, 60).items():
+                click.echo(f"  {view:26}{usual:6.0f} ms{slowest:7.0f} ms")
+        if compare:
             measure_catalogs(platform, 1000)  # imports and compiles
             small, large = (measure_catalogs(platform, count) for count in (events, 10 * events))
             click.echo(f"Two catalogs of {events:,} events, and of ten times as many")
             for step, seconds in small.items():
-                click.echo(
-                    f"  {step:14}{seconds:7.2f} s{large[step]:8.2f} s{large[step] / seconds:6.1f}x"
-                )
-        for length in (minutes, 10 * minutes) if minutes else ():
-            peak_mb, run_s = worker_peak_mb(platform, Path(name), length)
-            click.echo(
-                f"{length} minutes: a worker peaks at {peak_mb:.0f} MB; the run takes {run_s:.0f} s"
-            )
+                ratio = large[step] / seconds
+                click.echo(f"  {step:14}{seconds:7.2f} s{large[step]:8.2f} s{ratio:6.1f}x")
 
 
 if __name__ == "__main__":
