@@ -17,6 +17,7 @@ from scipy.signal.windows import tukey
 from benchmarks.detection_noise import QUIET_RECORDS, RATE_HZ, forge_like_noise
 from microseis.condition import ConditioningSettings, WorkingCopy, condition
 from microseis.condition.fir import Floats
+from microseis.condition.settings import Settings
 from microseis.detect.detectors import DETECTORS, Detector, network_detector
 from microseis.geometry.site import Fiber
 from microseis.pipeline import ProcessSettings
@@ -65,8 +66,25 @@ def noises(forge: Path, count: int, first_seed: int) -> Iterator[Floats]:
         yield forge_like_noise(forge / "events" / QUIET_RECORDS[seed % 2], NOISE_S, seed)
 
 
-def times_s(detector: Detector, copy: WorkingCopy) -> np.ndarray:
-    settings = getattr(ProcessSettings(), detector.settings_group)
+def buried(forge: Path, files: int, first_seed: int = 1000) -> Iterator[tuple[int, WorkingCopy]]:
+    """Each record of four events, at each step of the amplitudes."""
+    events = [unit_event(forge, stamp) for stamp in STRONG]
+    for index, noise in enumerate(noises(forge, files, first_seed)):
+        signal = np.zeros_like(noise)
+        for slot, start_s in enumerate(STARTS_S, index * len(STARTS_S)):
+            signal[:, round(start_s * RATE_HZ) :][:, :RATE_HZ] = events[slot % len(events)]
+        signal *= level(noise)
+        for step, amplitude in enumerate(AMPLITUDES.tolist()):
+            yield step, working_copy(noise + amplitude * signal)
+
+
+def events_hit(found_s: np.ndarray) -> int:
+    after_s = found_s[:, None] - STARTS_S
+    return int(((after_s > -0.1) & (after_s < 1.1)).any(axis=0).sum())
+
+
+def times_s(detector: Detector, copy: WorkingCopy, settings: Settings | None = None) -> np.ndarray:
+    settings = settings or getattr(ProcessSettings(), detector.settings_group)
     found = detector.detect(copy, settings, range(copy.values.shape[1]))
     return np.array([(each.time_ns - copy.time_ns(0)) / NS_PER_S for each in found])
 
@@ -94,20 +112,13 @@ def main(
 ) -> None:
     detectors = {name: DETECTORS[name] for name in names or DETECTORS}
     detectors |= {model.name: network_detector(model)} if model else {}
-    events = [unit_event(forge, stamp) for stamp in STRONG]
     hits: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(AMPLITUDES)))
     reported: Counter[str] = Counter()
-    for index, noise in enumerate(noises(forge, event_files, first_seed=1000)):
-        signal = np.zeros_like(noise)
-        for slot, start_s in enumerate(STARTS_S, index * len(STARTS_S)):
-            signal[:, round(start_s * RATE_HZ) :][:, :RATE_HZ] = events[slot % len(events)]
-        signal *= level(noise)
-        for step, amplitude in enumerate(AMPLITUDES.tolist()):
-            copy = working_copy(noise + amplitude * signal)
-            for name, detector in detectors.items():
-                after_s = times_s(detector, copy)[:, None] - STARTS_S
-                hits[name][step] += ((after_s > -0.1) & (after_s < 1.1)).any(axis=0).sum()
-                reported[name] += len(after_s)
+    for step, copy in buried(forge, event_files):
+        for name, detector in detectors.items():
+            found_s = times_s(detector, copy)
+            hits[name][step] += events_hit(found_s)
+            reported[name] += len(found_s)
     alarms: Counter[str] = Counter()
     for copy in map(working_copy, noises(forge, noise_files, first_seed=2000)):
         alarms.update({name: len(times_s(detector, copy)) for name, detector in detectors.items()})

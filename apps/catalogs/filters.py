@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
-from django_filters import CharFilter, IsoDateTimeFilter, MultipleChoiceFilter, NumberFilter
+from django_filters import CharFilter, MultipleChoiceFilter, NumberFilter
 
 from apps.accounts.access import visible
 from apps.catalogs.columns import Columns, kept_columns, read_columns
 from apps.catalogs.models import Catalog, Event, EventStatus
-from apps.common.api import FilterSet, IdFilter
+from apps.common.api import FilterSet, IdFilter, TimeFilter
 from microseis.times import to_ns
 
 _PARENTS = {"catalog": "pk", "stage": "stage", "site": "stage__site"}
@@ -33,8 +33,8 @@ class CatalogFilter(FilterSet):
 class EventFilter(FilterSet):
     stage = IdFilter("catalog__stage")
     site = IdFilter("catalog__stage__site")
-    start = IsoDateTimeFilter("time", "gte")
-    end = IsoDateTimeFilter("time", "lt")
+    start = TimeFilter("time", "gte")
+    end = TimeFilter("time", "lt")
     min_confidence = NumberFilter("confidence", "gte")
     min_magnitude = NumberFilter("magnitude", "gte")
     max_magnitude = NumberFilter("magnitude", "lte")

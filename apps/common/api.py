@@ -1,12 +1,14 @@
 """Conventions that hold across the REST API."""
 
 import errno
+from datetime import UTC, datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError as ModelValidationError
 from django.db import IntegrityError, models
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
+from django_filters.fields import IsoDateTimeField
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from psycopg.errors import UniqueViolation
@@ -81,6 +83,20 @@ class FileNegotiation(DefaultContentNegotiation):
 @extend_schema_field(OpenApiTypes.INT)
 class IdFilter(filters.NumberFilter):
     """Filters by id without looking it up, which would tell a stranger that the id exists."""
+
+
+class _TimeField(IsoDateTimeField):
+    def clean(self, value: Any) -> datetime | None:
+        """In UTC, since Postgres refuses the wildest offsets that Python takes."""
+        time = super().clean(value)
+        try:
+            return time and time.astimezone(UTC)
+        except OverflowError as error:
+            raise ModelValidationError("This time is out of range.") from error
+
+
+class TimeFilter(filters.IsoDateTimeFilter):
+    field_class = _TimeField
 
 
 class FilterSet(filters.FilterSet):

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db import transaction
 from django.http import FileResponse
-from django_filters import CharFilter, IsoDateTimeFilter
+from django_filters import CharFilter
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins
@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from apps.accounts.access import require_superuser, user_of
 from apps.accounts.scoped import ReadViewSet, ScopedViewSet
-from apps.common.api import FileNegotiation, FilterSet, validated
+from apps.common.api import FileNegotiation, FilterSet, TimeFilter, validated
 from apps.datasets import serializers
 from apps.datasets.in_place import register_in_place
 from apps.datasets.jobs import queue_reading
@@ -25,8 +25,8 @@ from apps.sites.models import Stage
 
 class RecordingFilter(FilterSet):
     search = CharFilter("name", "icontains")
-    start = IsoDateTimeFilter("end_time", "gt", label="Only files that end after this.")
-    end = IsoDateTimeFilter("start_time", "lt", label="Only files that start before this.")
+    start = TimeFilter("end_time", "gt", label="Only files that end after this.")
+    end = TimeFilter("start_time", "lt", label="Only files that start before this.")
 
     class Meta:
         model = Recording

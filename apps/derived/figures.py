@@ -32,7 +32,7 @@ _CAPTION = (
 def low_frequency_figures(derivation: Derivation) -> Iterator[Figure]:
     stage, catalog = derivation.stage, derivation.catalog
     events = read_events(catalog.events.kept())[1] if catalog else EventTable.of([])
-    events = events.take(thin_cloud(events, _MOST_EVENTS))
+    events = events.take(thin_cloud(events.time_ns, events.magnitude, _MOST_EVENTS))
     depths = {"name": "Events", "x": dates(events.time_ns), "y": numbers(events.depth_m, 1)}
     pumping = [row.to_science() for row in Pumping.objects.filter(stage=stage)]
     fibers = {fiber.name: fiber for fiber in stage.site.fibers.all()}

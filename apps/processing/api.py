@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
-from django_filters import IsoDateTimeFilter
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins
@@ -15,7 +14,7 @@ from rest_framework.response import Response
 
 from apps.accounts.access import user_of
 from apps.accounts.scoped import ReadViewSet, ScopedViewSet
-from apps.common.api import Conflict, FileNegotiation, FilterSet, IdFilter, validated
+from apps.common.api import Conflict, FileNegotiation, FilterSet, IdFilter, TimeFilter, validated
 from apps.common.downloads import file_download, text_of
 from apps.jobs.models import Status
 from apps.processing import serializers
@@ -56,8 +55,8 @@ class RunViewSet(mixins.CreateModelMixin, ReadViewSet):
 
 class DetectionFilter(FilterSet):
     catalog = IdFilter("run__catalog")
-    start = IsoDateTimeFilter("time", "gte")
-    end = IsoDateTimeFilter("time", "lt")
+    start = TimeFilter("time", "gte")
+    end = TimeFilter("time", "lt")
 
     class Meta:
         model = Detection

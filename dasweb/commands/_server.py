@@ -98,5 +98,6 @@ def become(module: str, *arguments: str) -> None:
     for variable in ("DASWEB_DATA_DIR", "DASWEB_STORAGE_DIR", "DASWEB_IMPORT_DIR"):
         if os.environ.get(variable):
             os.environ[variable] = str(Path(os.environ[variable]).expanduser().resolve())
+    os.environ["DJANGO_SETTINGS_MODULE"] = "dasweb.settings"
     os.chdir(Path(sys.executable).parent)
     os.execv(sys.executable, [sys.executable, "-P", "-m", module, *arguments])

@@ -34,10 +34,18 @@ class FilterSettings(Settings):
         title="Slowest wave kept (m/s)",
         description="The apparent velocity at which the f-k filter passes half.",
     )
-    low_cut_hz: float = Field(10.0, ge=0, le=1e4, title="Ormsby: low cut (Hz)")
-    low_pass_hz: float = Field(20.0, ge=0, le=1e4, title="Ormsby: low pass (Hz)")
-    high_pass_hz: float = Field(200.0, ge=0, le=1e4, title="Ormsby: high pass (Hz)")
-    high_cut_hz: float = Field(250.0, ge=0, le=1e4, title="Ormsby: high cut (Hz)")
+    low_cut_hz: float = Field(
+        10.0, ge=0, le=1e4, title="Ormsby: low cut (Hz)", description="Nothing below it passes."
+    )
+    low_pass_hz: float = Field(
+        20.0, ge=0, le=1e4, title="Ormsby: low pass (Hz)", description="All passes from here up."
+    )
+    high_pass_hz: float = Field(
+        200.0, ge=0, le=1e4, title="Ormsby: high pass (Hz)", description="All passes up to here."
+    )
+    high_cut_hz: float = Field(
+        250.0, ge=0, le=1e4, title="Ormsby: high cut (Hz)", description="Nothing above it passes."
+    )
 
     @property
     def ormsby_hz(self) -> tuple[float, float, float, float]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.signal.windows import tukey
 
+from microseis.condition.taper import tukey
 from microseis.magnitude.result import Unmeasured
 from microseis.magnitude.settings import MagnitudeSettings
 from microseis.magnitude.window import Floats

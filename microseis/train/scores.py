@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from math import ceil
 
 import numpy as np
-from scipy.stats import rankdata
 
 from microseis.detect.detection import Place
 from microseis.networks.card import Frozen
@@ -202,10 +201,8 @@ def _match(
 
 def _auc(positive: list[float], negative: list[float]) -> float | None:
     """The chance that an event outscores a second of noise. A tie counts half."""
-    wins = (
-        rankdata(positive + negative)[: len(positive)].sum()
-        - len(positive) * (len(positive) + 1) / 2
-    )
+    ordered = np.sort(negative)
+    wins = sum(np.searchsorted(ordered, positive, side).sum() / 2 for side in ("left", "right"))
     return _share(float(wins), len(positive) * len(negative))
 
 

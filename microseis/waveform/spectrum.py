@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
-from scipy.signal.windows import tukey
 
+from microseis.condition.taper import tukey
 from microseis.errors import InputError
 
 

@@ -59,6 +59,7 @@ def test_an_unknown_value_is_null_and_only_a_located_event_has_an_origin(api, ca
         ({"min_magnitude": 0}, "34"),
         ({"fiber": "B"}, "23"),
         ({"start": "2024-01-01T00:00:01Z", "end": "2024-01-01T00:01:01Z"}, "23"),
+        ({"fiber": "B", "start": "2024-01-01T22:00:02+22:00"}, "3"),
         ({"ordering": "-magnitude"}, "34152"),
         ({"page_size": 2, "page": 2}, "34"),
     ],

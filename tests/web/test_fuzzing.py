@@ -21,8 +21,14 @@ MODELS |= {"fiber": "sites.Fiber", "catalog": "catalogs.Catalog", "event": "cata
 MODELS |= {"model": "registry.ModelVersion", "a": "catalogs.Catalog", "b": "catalogs.Catalog"}
 
 
+@schemathesis.serializer("application/offset+octet-stream")
+def as_bytes(_, value):
+    return value if isinstance(value, bytes) else str(value).encode(errors="replace")
+
+
 @pytest.fixture
-def _one_connection():
+def _world_on_one_connection(api, stage, tmp_path):
+    populate(api, stage, tmp_path)  # first, since Django's test client connects the signals again
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
     yield
@@ -40,9 +46,8 @@ def aim(case):
             values[name] = apps.get_model(MODELS[name]).objects.last().pk
 
 
-@pytest.mark.usefixtures("_one_connection")
-def test_no_request_meets_a_server_error(api, users, stage, tmp_path):
-    populate(api, stage, tmp_path)
+@pytest.mark.usefixtures("_world_on_one_connection")
+def test_no_request_meets_a_server_error(users):
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", get_wsgi_application())
     headers = {"Authorization": f"Bearer {issue_token(users.root, 'fuzz')[1]}"}
     faults, succeeded = {}, set()

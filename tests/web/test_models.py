@@ -100,7 +100,7 @@ def test_a_cancelled_training_resumes_to_the_same_model(api, site):
 
 def test_a_stage_needs_labels_and_a_catalog_gives_them(api, pad):
     form = {"site": pad.site_id, "model": shipped(), "settings": {"source": "stage"}}
-    assert "choose the catalog" in api.post("evaluations/", form).json()["detail"]
+    assert "choose a catalog of that stage" in api.post("evaluations/", form).json()["detail"]
     evaluation = api.create("evaluations/", **form, catalog=process(api, pad)["catalog"])
     drain()
     result = api.get(f"evaluations/{evaluation['id']}/").json()["result"]

@@ -30,4 +30,4 @@ def denoised(folder, values, span=None, **options):
 
 
 def error_db(result, truth):
-    return 10 * np.log10(np.mean((result - truth) ** 2) / np.mean(truth**2))
+    return 10 * np.log10(np.mean((result - truth) ** 2) / np.mean(truth**2) + 1e-30)

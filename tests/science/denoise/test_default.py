@@ -89,7 +89,7 @@ def test_a_hum_is_removed_and_a_pulse_is_not():
 
 
 def test_denoising_lets_sta_lta_find_what_it_missed(tmp_path):
-    record = record_of(tmp_path, event(10, 5, peak=0.8) + noise(10), RATE_HZ, SPACING_M)
+    record = record_of(tmp_path, event(10, 5, peak=0.55) + noise(10), RATE_HZ, SPACING_M)
     assert run(record)[0] == []
     assert times_s(run(record, denoiser="spectral")[0]) == [pytest.approx(5.05, abs=0.1)]
 

@@ -19,8 +19,9 @@ def hyperbolic_pulse(apex_m, range_m, speed_m_s, rows=96):
 def test_a_hyperbola_has_a_semblance_near_one_where_it_begins(source):
     curves = hyperbolas(96, 4.0, 500.0, 1800.0)
     semblance, _ = scan(hyperbolic_pulse(*source) + 0.05 * white(96, 1500), curves, 8)
-    assert 0.85 < semblance.max() <= 1.0001
-    assert semblance.argmax() * 4 / 500 == pytest.approx(0.97, abs=0.03)
+    start_s = np.arange(len(semblance)) * 4 / 500  # of a window of 64 ms; the pulse is at 1 s
+    assert 0.85 < np.interp(0.968, start_s, semblance) <= semblance.max() <= 1.0001
+    assert start_s[semblance.argmax()] <= 1 <= start_s[semblance.argmax()] + 0.0641
     assert np.median(semblance) < 0.05
 
 

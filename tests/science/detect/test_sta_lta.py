@@ -122,5 +122,5 @@ def test_two_arrivals_with_one_moveout_are_not_called_p_and_s(tmp_path):
 def test_only_fk_refuses_an_unknown_spacing(tmp_path):
     record = record_of(tmp_path, white(20, 1000), spacing_m=None)
     assert "spacing is unknown" in run(record)[1][0]
-    with pytest.raises(InputError, match="f-k prefilter needs the channel spacing"):
+    with pytest.raises(InputError, match="f-k filter needs the channel spacing"):
         run(record, sta_lta={"fk_filter": True})

@@ -87,5 +87,5 @@ def test_every_setting_can_make_a_form_field():
             assert field.title, name
             assert field.description, name
             assert len(field.metadata) == (
-                2 if field.annotation in (int, float, float | None) else 0
+                2 if field.annotation in (int, float, int | None, float | None) else 0
             ), name

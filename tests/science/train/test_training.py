@@ -35,8 +35,9 @@ def same(a, b):
 
 
 def test_training_lowers_the_loss(tmp_path):
-    first, *_, last = train(tmp_path, range(3), epochs=3, repeats=15, learning_rate=0.03)
-    assert last.train_loss < 0.8 * first.train_loss
+    more = {"scenes_per_epoch": 10, "validation_scenes": 12}
+    first, *_, last = train(tmp_path, range(3), epochs=3, repeats=8, learning_rate=0.03, **more)
+    assert last.validation_loss < 0.8 * first.validation_loss  # the same scenes both times
     assert (first.stop, last.stop) == (False, True)
 
 

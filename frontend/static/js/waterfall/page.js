@@ -65,7 +65,11 @@ function describe({ source, step_s, note }, part, events) {
 async function paint() {
   const gainDb = Number(controls.gain.value);
   controls.querySelector("output").value = `${gainDb > 0 ? "+" : ""}${gainDb} dB`;
+  const isFirstDraw = !plot.data;
   origin = await drawWaterfall(plot, view, { ...shown, limit: shown.peak / 10 ** (gainDb / 20) });
+  if (!isFirstDraw) return;
+  plot.on("plotly_relayout", followAxes);
+  plot.on("plotly_click", ({ points: [{ customdata }] }) => customdata?.time && showEvent(customdata));
 }
 
 function go(changes) {
@@ -84,7 +88,7 @@ function showEvent({ id, time }) {
 
 async function stepToEvent(direction) {
   if (!controls.catalog?.value) return;
-  const current = shown.marks.find(({ id }) => id === view.event);
+  const current = shown?.marks.find(({ id }) => id === view.event);
   const from = current?.time ?? (direction > 0 ? view.start : view.end);
   const event = await fetchNeighbor(controls.catalog.value, from - view.clockOffset, direction);
   if (event) showEvent({ id: event.id, time: event.time + view.clockOffset });
@@ -109,11 +113,8 @@ function followAxes(change) {
   go({ start, end, firstChannel, stopChannel });
 }
 
-await load();
-plot.on("plotly_relayout", followAxes);
-plot.on("plotly_click", ({ points: [{ customdata }] }) => customdata?.time && showEvent(customdata));
 controls.addEventListener("submit", (event) => event.preventDefault());
-controls.gain.addEventListener("input", paint);
+controls.gain.addEventListener("input", () => shown && paint());
 controls.addEventListener("change", ({ target }) => {
   if (target === controls.gain) return writeUrl(view, controls);
   if (target === controls.catalog) return go({ clockOffset: 0, event: null });
@@ -126,3 +127,4 @@ document.addEventListener("keydown", (event) => {
   if (event.target.closest("input, select") || event.ctrlKey || event.metaKey || event.altKey) return;
   MOVES[KEYS[event.key]]?.();
 });
+load();
