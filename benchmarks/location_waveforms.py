@@ -4,6 +4,7 @@ python -m benchmarks.location_waveforms
 """
 
 import csv
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,12 +12,15 @@ from tempfile import TemporaryDirectory
 import click
 import numpy as np
 
-from benchmarks.location_cases import forge_folder, with_velocities
+from benchmarks.location_cases import WAMRIEW, forge_folder, with_velocities
 from microseis.compare import CompareSettings, compare_catalogs
-from microseis.geometry.site import Site, fiber_for
+from microseis.detect.detection import Picks
+from microseis.geometry.site import ChannelPositions, Fiber, Site, fiber_for
 from microseis.geometry.site_file import read_site
-from microseis.locate import Location
+from microseis.locate import LocateSettings, Location, Locator
 from microseis.magnitude import Magnitude
+from microseis.networks import cached_model, shipped_models
+from microseis.networks.wamriew.config import WamriewConfig
 from microseis.pipeline import (
     Event,
     ProcessSettings,
@@ -27,8 +31,10 @@ from microseis.pipeline import (
     process_chunk,
 )
 from microseis.read import Record, build_record, inspect_file
+from microseis.simulate.chance import log_uniform
 from microseis.simulate.demo import write_demo_stage
 from microseis.times import NS_PER_S, to_ns
+from microseis.train.locating import LOCATING_SNR, Plane
 
 SETTINGS = ProcessSettings()
 _SAME_EVENT = CompareSettings(tolerance_s=0.15, clock_offset_s=0)
@@ -86,6 +92,33 @@ def _scores(rows: np.ndarray, sources: int, extra: int) -> dict[str, float]:
     }
 
 
+def wamriew_scores(count: int) -> dict[str, float]:
+    """On scenes like those that the paper's networks are evaluated on, at an SNR of 5 to 100."""
+    plane, model = Plane(WamriewConfig()), cached_model(shipped_models()["neural"])
+    recorder, rows = plane.layout.recorder, []
+    survey = ChannelPositions(np.arange(recorder.channels), *recorder.positions_m.T)
+    site = replace(WAMRIEW, fibers=(Fiber("V", positions=survey),))
+    locator = Locator(site, LocateSettings(head_waves=False))  # the paper simulates none
+    for random in map(np.random.default_rng, range(count)):
+        scene = plane.scene(random, 1536, {300: log_uniform(random, *LOCATING_SNR)})
+        sure = [f for f in model.find(scene.panel) if f.confidence >= model.card.threshold]
+        curves = max(sure, key=lambda finding: finding.confidence).picks if sure else ()
+        ns_a_column = NS_PER_S / recorder.rate_hz
+        picks = [Picks(c.phase, c.row, (c.column * ns_a_column).astype(np.int64)) for c in curves]
+        if isinstance(found := locator.locate({"V": picks}), Location):
+            ratio = np.divide((found.radial_m, found.depth_m), scene.events[0].source_m[::2])
+            rows.append(100 * np.abs(ratio - 1))
+    (offset, depth), (usual_offset, usual_depth) = np.mean(rows, axis=0), np.median(rows, axis=0)
+    return {
+        "sources": count,
+        "located": len(rows),
+        "mean offset error (%)": offset,
+        "mean depth error (%)": depth,
+        "median offset error (%)": usual_offset,
+        "median depth error (%)": usual_depth,
+    }
+
+
 def forge_scores(folder: Path) -> dict[str, float]:
     """Each record is judged by its most confident event."""
     site = read_site(folder / "site.toml")
@@ -118,6 +151,7 @@ def forge_scores(folder: Path) -> dict[str, float]:
 def main(stages: int, first_seed: int) -> None:
     cases = simulated_scores(range(first_seed, first_seed + stages)) if stages else {}
     cases = {f"Simulated, three fibers, {name}": scores for name, scores in cases.items()}
+    cases["Simulated, Wamriew's geometry"] = wamriew_scores(200)
     for case, scores in (cases | {"Real, FORGE 2019": forge_scores(forge_folder())}).items():
         click.echo(f"{case}: {', '.join(f'{name} {value:.3g}' for name, value in scores.items())}")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from microseis.geometry.site import VelocityModel
-from microseis.locate.arrivals import Arrivals, Floats, Mask
+from microseis.locate.arrivals import Arrivals, Floats, Ints, Mask
 from microseis.locate.bins import MAD_TO_SIGMA, Bins
 from microseis.locate.frame import Frame
 from microseis.locate.noise import estimate_noise
@@ -16,6 +16,8 @@ from microseis.traveltime import TravelTimeTable
 
 OUTLIER_SIGMAS = 4.0
 _PASSES = 2
+_CURVE_BINS = 5  # fewer cannot show which of them strays
+_FINEST = 0.1  # of the usual pick error
 _MAX_RELABELLINGS = 3
 _RELABEL_GAIN = 0.6  # other labels must cut the cost to this fraction
 
@@ -107,11 +109,12 @@ def _is_doubtful(picks: Arrivals) -> bool:
 def fit_source(setup: Setup, rough: Rough, bins: Bins) -> Fit:
     """Drops outliers, sizes the errors and refines. A second pass judges the outliers anew."""
     sources_m, residual_s = rough.sources_m, rough.residual_s
-    used = inliers(residual_s, setup.settings)
+    curve = rough.arrivals.curve[bins.middle]
+    used = _trusted(residual_s, curve, setup.settings)
     for _ in range(_PASSES):
         fit, residual_s = _fit_once(setup, rough.arrivals, bins, used, sources_m)
         sources_m = fit.problem.frame.to_site(fit.modes)
-        used = inliers(residual_s, setup.settings)
+        used = _trusted(residual_s, curve, setup.settings)
         if np.array_equal(used, fit.used):
             break
     return fit
@@ -120,6 +123,23 @@ def fit_source(setup: Setup, rough: Rough, bins: Bins) -> Fit:
 def inliers(residual_s: Floats, settings: LocateSettings) -> Mask:
     scale_s = max(MAD_TO_SIGMA * float(np.median(np.abs(residual_s))), settings.pick_error_s)
     return np.abs(residual_s) <= OUTLIER_SIGMAS * scale_s
+
+
+def _trusted(residual_s: Floats, curve: Ints, settings: LocateSettings) -> Mask:
+    """Inliers that also stay with their own curve.
+
+    Matched waveforms give picks far finer than the usual error, except where a wave fades at a
+    node. Those stretches would otherwise set the error of all.
+    """
+    is_trusted = inliers(residual_s, settings)
+    stray_s = np.full(len(curve), np.nan)
+    for each in np.flatnonzero(np.bincount(curve) >= _CURVE_BINS):
+        own_s = residual_s[curve == each]
+        stray_s[curve == each] = np.abs(own_s - np.median(own_s))
+    if np.isnan(stray_s).all():
+        return is_trusted
+    scale_s = max(MAD_TO_SIGMA * np.nanmedian(stray_s), _FINEST * settings.pick_error_s)
+    return is_trusted & ~(stray_s > OUTLIER_SIGMAS * scale_s)
 
 
 def _fit_once(

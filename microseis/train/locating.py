@@ -35,10 +35,8 @@ from microseis.traveltime import travel_times
 if TYPE_CHECKING:
     from microseis.networks.network import Network
 
-LOCATING_SNR = (
-    5.0,
-    100.0,
-)  # of the largest wave. Below that P is lost, and most of the offset with it
+# Of the largest wave. Below that P is lost, and most of the offset with it.
+LOCATING_SNR = 5.0, 100.0
 
 _ORMSBY_HZ = ((50, 200, 300, 400), (100, 250, 350, 550))  # the least and most of each corner
 _FIELD_SHARE = 0.3  # of events get a Brune pulse, coda and conversions; the paper's have none
