@@ -1,7 +1,8 @@
 """How near each denoiser comes to a real event that was buried in noise, with no rescaling.
 
-The truth is a strong FORGE 2019 record from 10 to 150 Hz, below the surface noise, and cleaned by
-the baseline, which that favours. The noise is simulated, and shaped like the weakest records.
+The truth is a strong FORGE 2019 record from 10 to 150 Hz, below the surface noise, and de-spiked.
+By default it is f-k filtered too, which favours the baseline: that then removes nothing true.
+The noise is simulated, and shaped like the weakest records.
 
 python -m benchmarks.denoising_quality DATA/forge2019
 """
@@ -67,9 +68,10 @@ def denoised(samples: Floats, method: Method, model: Path | None = None) -> Floa
         return np.hstack(list(denoising.slabs(range(segment.samples))))
 
 
-def true_event(forge: Path, stamp: str) -> Floats:
+def true_event(forge: Path, stamp: str, is_filtered: bool = True) -> Floats:
     record = read_samples(inspect_file(forge / "events" / f"FORGE_78-32_UTC{stamp}.sgy"))
-    return in_band(fk_filtered(despiked(np.array(record, np.float32))))[DEEP]
+    samples = despiked(np.array(record, np.float32))
+    return in_band(fk_filtered(samples) if is_filtered else samples)[DEEP]
 
 
 def errors_db(
@@ -97,12 +99,18 @@ def errors_db(
 @click.option("--model", type=click.Path(exists=True, path_type=Path), help="Of that method.")
 @click.option("--seconds", default=5, show_default=True, help="Of each record. 1 is all event.")
 @click.option("--events", default=len(STRONG), show_default=True)
+@click.option("--filtered/--unfiltered", default=True, help="Whether the truth is f-k filtered.")
 def main(
-    forge: Path, methods: tuple[Method, ...], model: Path | None, seconds: int, events: int
+    forge: Path,
+    methods: tuple[Method, ...],
+    model: Path | None,
+    seconds: int,
+    events: int,
+    filtered: bool,
 ) -> None:
     found = defaultdict(list)
     for index, stamp in enumerate(STRONG[:events]):
-        truth = true_event(forge, stamp)
+        truth = true_event(forge, stamp, filtered)
         quiet = forge / "events" / QUIET_RECORDS[index % 2]
         noise = forge_like_noise(quiet, seconds, 3000 + index)[DEEP]
         for snr in (0.5, 2):

@@ -1,6 +1,7 @@
 """Template filters and tags, loaded for every template."""
 
 from datetime import datetime
+from math import ceil
 
 from django import template
 from django.urls import reverse
@@ -46,6 +47,12 @@ def duration(seconds: float | None) -> str:
 def number(value: float | None, decimals: int = 0) -> str:
     """An unknown value shows as a dash, never as zero."""
     return UNKNOWN if value in (None, "") or value != value else f"{value:,.{decimals}f}"
+
+
+@register.filter
+def margin(error: float) -> str:
+    """Rounded up, so that no error shows as zero."""
+    return f"± {ceil(error):,}"
 
 
 @register.simple_tag(takes_context=True)

@@ -12,7 +12,7 @@ const BADGES = { accepted: "succeeded", rejected: "failed" };
 
 function length(value, error) {
   const whole = (metres) => Math.round(metres).toLocaleString("en");
-  return value == null ? null : `${whole(value)}${error == null ? "" : ` ± ${whole(error)}`} m`;
+  return value == null ? null : `${whole(value)}${error == null ? "" : ` ± ${whole(Math.ceil(error))}`} m`;
 }
 
 function facts({ event, location, sizes }) {
