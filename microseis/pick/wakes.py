@@ -59,11 +59,16 @@ def _is_whole(event: Arrivals, beside: Arrivals, values: Floats, rate_hz: float)
         return False
     p, s = event.tracks
     apart = [_after(s, beside.tracks[-1]), _after(p, beside.tracks[0])]
+    if len(beside.tracks) == 2 and np.isnan(beside.tracks[-1].at(s.row)).mean() > 0.5:
+        apart.append(s.first - beside.tracks[-1].first)  # two stretches of one wave share few rows
     if np.abs(apart).min() < _LEAD_S * rate_hz or _after(s, p) < _MIN_LAG_S * rate_hz:
         return False
     covered, other = (each.tracks[-1].probability.sum() for each in (event, beside))
     loudest = max(_excess(track, values) for track in beside.tracks)
-    is_plain = min(p.score, s.score) >= _VERY_SURE or _excess(s, values) >= _MIN_SHARE * loudest
+    # Between another's P and S lie its conversions, which can look as sure as direct waves.
+    is_between = apart[1] > 0 > apart[0]
+    is_sure = min(p.score, s.score) >= _VERY_SURE and not is_between
+    is_plain = is_sure or _excess(s, values) >= _MIN_SHARE * loudest
     return covered >= _FULL * other and is_plain
 
 

@@ -28,6 +28,7 @@ from microseis.networks.spectral.layers import REACH, Layers
 from microseis.networks.unet.view import padded_to
 
 _TILE_PATCHES = 2048
+_SPECK_BINS = 2.0  # passed in each patch nearby: up to this nothing is kept, and from twice it all
 _SHORT_SHARE = 0.3  # of scenes are whole records, as if cut around an event
 _QUIET_ENOUGH = 0.01  # of the noise's power: less error than this earns little
 _WARM_UP_STEPS, _COOL_DOWN = 40, 0.7
@@ -99,10 +100,19 @@ class Spectral(Denoiser):
         for first in range(0, times - 1, tile):
             low, high = max(first - REACH, 0), min(first + tile + 2 * REACH, times)
             gain = self.layers(power[:, :, low:high], for_times(background, low, high))
-            gain = gain[:, :, first - low :][:, :, : tile + 1].clamp(min=least_gain)
+            gain = _without_specks(gain)[:, :, first - low :][:, :, : tile + 1].clamp(
+                min=least_gain
+            )
             parts.append(_scaled(spectra[:, :, first : first + tile + 1], gain))
         rows, count = panel.values.shape
         return (torch.cat(parts, dim=2)[0, :rows, lead : lead + count] * unit).cpu().numpy()
+
+
+def _without_specks(gain: Tensor) -> Tensor:
+    """Noise looks like a wave in a patch or two now and then. A wave goes on along the fiber."""
+    passed = gain.square().sum(dim=(-2, -1))
+    around = functional.avg_pool2d(passed, (5, 3), 1, (2, 1), count_include_pad=False)
+    return gain * (around / _SPECK_BINS - 1).clamp(0, 1)[..., None, None]
 
 
 def _scaled(spectra: Tensor, gain: Tensor) -> Tensor:
