@@ -37,7 +37,8 @@ def both(copy: WorkingCopy) -> dict[str, WorkingCopy]:
 
 def scaled(scale: float) -> Settings:
     usual = ProcessSettings().sta_lta
-    changes = {"min_rise": scale * usual.min_rise, "min_sigmas": scale * usual.min_sigmas}
+    # Both limits must give way to lower the threshold, and one is enough to raise it.
+    changes = {"min_rise": scale * usual.min_rise, "min_sigmas": min(scale, 1) * usual.min_sigmas}
     return usual.model_copy(update=changes)
 
 

@@ -34,6 +34,14 @@ class SemblanceSettings(Settings):
         title="Least ratio",
         description="How many times its background the best semblance must be.",
     )
+    min_spreads: float = Field(
+        16.0,
+        ge=0,
+        le=1000,
+        title="Least spreads",
+        description="Coherent noise makes the background scatter. The rise must also be this "
+        "many times the distance from its median down to its lower quartile.",
+    )
     window_s: float = Field(
         0.064, ge=0.005, le=1, title="Window (s)", description="Over which semblance is summed."
     )
@@ -77,7 +85,14 @@ class _Scan:
 
 def detect(copy: WorkingCopy, settings: SemblanceSettings, owned: range) -> list[Detection]:
     windows = _windows(copy.grid, settings)
-    score = (_scan(copy, settings).ratio.max(axis=0) - 1) / (settings.min_ratio - 1)
+    ratio = _scan(copy, settings).ratio
+    recorded = np.where(ratio > 0, ratio, np.float32("nan"))
+    # The lower side, which events leave alone. A short record shows no spread.
+    spread = 1 - running_quantile(recorded, windows.lta_radius, 0.25, if_short=0.5)
+    needed = np.maximum(
+        settings.min_ratio - 1, settings.min_spreads * np.nan_to_num(spread).mean(0)
+    )
+    score = (ratio.max(axis=0) - 1) / needed
     # A window is named by its start, and a trigger's onset by where the window ends.
     score = np.pad(score, (windows.sta - 1, 0))[: len(score)].astype(np.float32)
     triggers = (t for t in find_triggers(score, windows) if copy.first + t.onset * HOP in owned)
@@ -86,7 +101,7 @@ def detect(copy: WorkingCopy, settings: SemblanceSettings, owned: range) -> list
 
 def context_samples(grid: Grid, settings: SemblanceSettings) -> int:
     windows = _windows(grid, settings)
-    hops = windows.lta_radius + 2 * windows.sta + trigger_reach(windows)
+    hops = 2 * windows.lta_radius + 2 * windows.sta + trigger_reach(windows)
     return hops * HOP + _curves(grid, settings).reach + 2 * BLOCK
 
 

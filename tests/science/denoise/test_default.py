@@ -85,6 +85,7 @@ def test_a_hum_is_removed_and_a_pulse_is_not():
     background, pulse = white(24, 4000), np.zeros((24, 4000), np.float32)
     pulse[:, 2000] = 500
     assert (without_tones(background + hum, 1000, 0) - background)[:, 500:-500].std() < 0.35
+    assert (without_tones(background + hum, 1000, 0) - background)[:, -30:].std() < 0.7
     assert error_db(without_tones(background + pulse, 1000, 0), background + pulse) < -30
 
 
