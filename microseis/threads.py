@@ -13,7 +13,7 @@ from microseis.errors import InputError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
+_TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8  # from malloc.h
 _share = threading.local()  # of the threads, which one thread of a pool may use in its turn
 
 
@@ -66,5 +66,6 @@ def keep_freed_memory() -> None:
     """
     with suppress(AttributeError, OSError):  # another C library
         library = ctypes.CDLL(None)
-        library.mallopt(_MMAP_THRESHOLD, 32 * 2**20)
-        library.mallopt(_TRIM_THRESHOLD, 256 * 2**20)
+        library.mallopt(_MMAP_MAX, 0)
+        library.mallopt(_ARENA_MAX, 1)  # a thread's own arena cannot hold an array of 64 MB
+        library.mallopt(_TRIM_THRESHOLD, 512 * 2**20)
