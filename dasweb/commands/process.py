@@ -87,7 +87,7 @@ def command(
 
 
 def _run(run: LocalRun) -> list[tuple[Event, Solution]]:
-    warned = set()
+    warned: set[str] = set()
 
     def report(fiber: Fiber, result: ChunkResult) -> None:
         progress.update()

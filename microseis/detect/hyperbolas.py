@@ -83,7 +83,8 @@ def scan(values: Floats, curves: Hyperbolas, window_hops: int) -> tuple[Floats, 
         _best(beams, energy, curves.slope, curves.shift, window_hops, best[own], which[own])
 
     map_threads(scan_slab, range(0, values.shape[1], _SLAB))
-    return best[:hops] / np.float32(rows), which[:hops]
+    best /= rows
+    return best[:hops], which[:hops]
 
 
 def _candidates(length_m: float, slowest_m_s: float) -> NDArray[np.float64]:
