@@ -13,12 +13,14 @@ from django.db import connection
 logger = logging.getLogger(__name__)
 
 _PAUSE_AFTER_FAULT_S = 2.0
+_IDLE_PAUSE_S = 1.0
 
 
 @dataclass(frozen=True)
 class Duty:
     run: Callable[[], None]
     pause_s: float
+    is_urgent: Callable[[], bool]
 
     @property
     def name(self) -> str:
@@ -28,9 +30,9 @@ class Duty:
 DUTIES: list[Duty] = []
 
 
-def every(pause_s: float, run: Callable[[], None]) -> None:
-    """Call from an app's `jobs` module."""
-    DUTIES.append(Duty(run, pause_s))
+def every(pause_s: float, run: Callable[[], None], is_urgent: Callable[[], bool] = bool) -> None:
+    """Call from an app's `jobs` module. A pause under a second holds only while `is_urgent`."""
+    DUTIES.append(Duty(run, pause_s, is_urgent))
 
 
 def run_duties(until: threading.Event) -> None:
@@ -48,6 +50,8 @@ def _repeat(duty: Duty, until: threading.Event) -> None:
         try:
             if _is_ours(duty):
                 duty.run()
+            if not duty.is_urgent():
+                until.wait(max(_IDLE_PAUSE_S - duty.pause_s, 0))
         except Exception:
             logger.exception("%s failed.", duty.name)
             connection.close()  # the database may have restarted

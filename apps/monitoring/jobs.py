@@ -153,7 +153,11 @@ def follow_new_files() -> None:
             reopen(job.pk)
 
 
-every(0.1, follow_new_files)
-every(0.1, watching.scan_folders)
-every(0.25, light.update_lights)
-every(0.25, webhooks.send_what_is_due)
+def _is_any_live() -> bool:
+    return Monitor.objects.filter(is_active=True).exists()
+
+
+every(0.1, follow_new_files, _is_any_live)
+every(0.1, watching.scan_folders, _is_any_live)
+every(0.25, light.update_lights, _is_any_live)
+every(0.25, webhooks.send_what_is_due, _is_any_live)
