@@ -23,12 +23,11 @@ from microseis.networks import cached_model, shipped_models
 from microseis.networks.wamriew.config import WamriewConfig
 from microseis.pipeline import (
     Event,
+    LocalRun,
     ProcessSettings,
     Solver,
     event_table,
     join_detections,
-    plan_chunks,
-    process_chunk,
 )
 from microseis.read import Record, build_record, inspect_file
 from microseis.simulate.chance import log_uniform
@@ -41,14 +40,14 @@ _SAME_EVENT = CompareSettings(tolerance_s=0.15, clock_offset_s=0)
 
 
 def detect(site: Site, files: list[Path]) -> tuple[list[Event], dict[str, Record]]:
-    records, detections = {}, []
-    for fiber in site.fibers:
-        own = [path for path in files if fiber_for(path.name, site.fibers) is fiber]
-        record = records[fiber.name] = build_record(map(inspect_file, own))
-        for chunk in plan_chunks(record, SETTINGS, fiber):
-            detections += process_chunk(record, chunk, fiber, SETTINGS).detections
-    detections.sort(key=lambda each: (each.time_ns, each.fiber))
-    return list(join_detections(detections, site, SETTINGS)), records
+    records = {
+        fiber: build_record(
+            inspect_file(p) for p in files if fiber_for(p.name, site.fibers) is fiber
+        )
+        for fiber in site.fibers
+    }
+    events = join_detections(LocalRun(site, records, SETTINGS).detections(), site, SETTINGS)
+    return list(events), {fiber.name: record for fiber, record in records.items()}
 
 
 def simulated_scores(seeds: range, duration_s: int = 120) -> dict[str, dict[str, float]]:

@@ -1,6 +1,6 @@
 """The numbers of each catalog's kept events, in a file that maps into memory.
 
-Postgres needs about a second to go through a million events, and NumPy a few milliseconds. The
+Lists, histograms and maps read it, so that Postgres need not go through every event for each. The
 file is only a cache: it names the revision that it was made from, and is made again when stale.
 """
 

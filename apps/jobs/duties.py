@@ -30,7 +30,9 @@ class Duty:
 DUTIES: list[Duty] = []
 
 
-def every(pause_s: float, run: Callable[[], None], is_urgent: Callable[[], bool] = bool) -> None:
+def every(
+    pause_s: float, run: Callable[[], None], is_urgent: Callable[[], bool] = lambda: False
+) -> None:
     """Call from an app's `jobs` module. A pause under a second holds only while `is_urgent`."""
     DUTIES.append(Duty(run, pause_s, is_urgent))
 

@@ -19,9 +19,7 @@ from microseis.locate.settings import LocateSettings
 _ROUGH = 2.0 ** np.arange(-5, 5.0)  # of the usual pick error, from one bin to the next
 _SMOOTH = 1.6 ** np.arange(-8, 7.0)  # the same, over the correlation length
 _BROAD = 2.0 ** np.arange(-5, 3.0)  # the same, over a whole curve
-_STRUCTURE = 3.0 ** np.arange(
-    -3, 1.0
-)  # of the velocity error: a model may be right but for its scale
+_STRUCTURE = 3.0 ** np.arange(-3, 1.0)  # of the velocity error: a model may err in its scale alone
 _FACTORS = _ROUGH, _SMOOTH, _BROAD, _STRUCTURE
 _USUAL = 3, 7, 4, 2  # the node where the climb begins
 _BROAD_LENGTHS = 5  # in correlation lengths
@@ -132,9 +130,8 @@ def _prior_cost(node: _Node) -> float:
     """Log-normal. One fiber cannot show a shift of its curves, but poor picks make one likely."""
     rough, smooth, broad, _ = np.log(_variances(node)) / 2
     usual_rough, usual_smooth, *_ = np.log(_variances(_USUAL)) / 2
-    return (
-        (rough - usual_rough) ** 2 / 2 + (smooth - usual_smooth) ** 2 + (broad - smooth) ** 2
-    ) / 2
+    rough, smooth, broad = rough - usual_rough, smooth - usual_smooth, broad - smooth
+    return (rough**2 / 2 + smooth**2 + broad**2) / 2
 
 
 @cache

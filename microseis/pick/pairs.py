@@ -110,7 +110,7 @@ def fit_line(early: Track, late: Track, expected: float) -> Line | None:
     if is_shared.sum() < min(_MIN_SHARED, len(late.row)):
         return None
     x, y = x[is_shared], late.column[is_shared]
-    lag, middle = float(median(y - x)), float(median(x))
+    lag, middle = median(y - x), median(x)
     x, y, doubt = x - x.mean(), y - y.mean(), _FLAT**2 * len(x)
     ratio = max(float((x @ y + doubt * expected) / (x @ x + doubt)), 0.1)
     residual = y - ratio * x
@@ -174,7 +174,7 @@ def _log_odds(p: Track, s: Track, rate_hz: float, longest_lag_s: float) -> float
         return -np.inf
     if _is_overruled_by_a_scrap(p, s):
         return -np.inf
-    lag, cost = float(median(s.column - np.interp(s.row, p.row, p.column))), _UNSHARED_COST
+    lag, cost = median(s.column - np.interp(s.row, p.row, p.column)), _UNSHARED_COST
     if line := fit_line(p, s, _VP_VS):
         lag, cost = line.lag, _cost(line, s)
     if (line is None or line.ratio_error > _VAGUE_RATIO) and lag < _CYCLE:

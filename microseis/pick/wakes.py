@@ -34,6 +34,7 @@ def _rank(event: Arrivals) -> tuple[bool, float]:
 
 
 def _claims(main: Arrivals, other: Arrivals, values: Floats, rate_hz: float) -> bool:
+    # A bound on the wake below, which rules out most pairs before the lag need be measured.
     longest = _LONE_CODA_S * rate_hz + _CODA_LAGS * (main.last - main.first)
     if other.last < main.first - _LONE_CODA_S * rate_hz or other.first > main.last + longest:
         return False

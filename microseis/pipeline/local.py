@@ -43,7 +43,7 @@ class LocalRun:
 
     def events(self, on_chunk: OnChunk = lambda *_: None) -> Iterator[tuple[Event, Solution]]:
         """Each is located while other threads detect in the chunks after it."""
-        for event in join_detections(self._detections(on_chunk), self.site, self.settings):
+        for event in join_detections(self.detections(on_chunk), self.site, self.settings):
             if self.site.fibers:
                 yield event, self._solver.solve(event.detections)
             else:
@@ -54,7 +54,7 @@ class LocalRun:
         records = {fiber.name: record for fiber, record in self.records.items()}
         return Solver(self.site, records, self.settings)
 
-    def _detections(self, on_chunk: OnChunk) -> Iterator[Detection]:
+    def detections(self, on_chunk: OnChunk = lambda *_: None) -> Iterator[Detection]:
         """In order of time: each waits until no chunk still to come could hold an earlier one."""
         waiting: list[Detection] = []
         next_starts_ns = [*(chunk.start_ns for _, chunk in self.chunks[1:]), inf]

@@ -100,9 +100,8 @@ class Spectral(Denoiser):
         for first in range(0, times - 1, tile):
             low, high = max(first - REACH, 0), min(first + tile + 2 * REACH, times)
             gain = self.layers(power[:, :, low:high], for_times(background, low, high))
-            gain = _without_specks(gain)[:, :, first - low :][:, :, : tile + 1].clamp(
-                min=least_gain
-            )
+            gain = _without_specks(gain)[:, :, first - low :]
+            gain = gain[:, :, : tile + 1].clamp(min=least_gain)
             parts.append(_scaled(spectra[:, :, first : first + tile + 1], gain))
         rows, count = panel.values.shape
         return (torch.cat(parts, dim=2)[0, :rows, lead : lead + count] * unit).cpu().numpy()
