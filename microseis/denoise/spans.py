@@ -13,7 +13,7 @@ from microseis.geometry.site import Fiber
 from microseis.read import Segment
 from microseis.spans import equal_parts
 
-_WORKING_VALUES = 9_000_000  # at once, context included, which bounds memory
+_WORKING_VALUES = 12_000_000  # at once, context included, which bounds memory
 _ORIGINAL_VALUES = 8_000_000
 
 

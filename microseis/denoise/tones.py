@@ -1,16 +1,20 @@
 """Pumps and generators hum at frequencies too narrow for a network's patches to tell apart."""
 
 from functools import cache
+from math import ceil
 
 import numpy as np
+from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage
+from numpy.typing import NDArray
+from scipy import fft
 
 from microseis.condition.fir import Floats
 from microseis.threads import map_threads
 
-_ROWS = 8  # that share a gain
-_BINS = 15  # whose median is the level beside a tone
+_ROWS = 16  # from one place to the next. Each spans twice that
+_HIGHEST_HZ = 250.0
+_STEP = 3  # bins between the five whose median is the level beside a tone
 _FRAMES = 5  # through which a tone must last
 _CLEAR = 1.5  # times that level: less is no tone
 _END_FRAMES, _ROUNDS = 3, 14  # at each end of a record, and refinements of what lies beyond it
@@ -26,35 +30,53 @@ def tone_reach(rate_hz: float) -> int:
 
 
 def without_tones(values: Floats, rate_hz: float, first: int) -> Floats:
-    """A Wiener filter in half-second frames. It lets a tone through while an event is louder."""
+    """A Wiener filter on f-k spectra of half a second.
+
+    It lets a tone through while an event is louder, and spares waves with another slope.
+    """
     hop, (rows, count) = tone_hop(rate_hz), values.shape
     lead = hop + first % hop
-    padded = np.pad(values, ((0, 0), (lead, hop + -(lead + count) % hop)))
-    groups = [padded[row : row + _ROWS] for row in range(0, rows, _ROWS)]
-    spectra = map_threads(lambda group: _spectra(group, hop), groups)
-    gain = _gain(np.array([np.square(np.abs(each), dtype=float).mean(axis=0) for each in spectra]))
-    ends = slice(_END_FRAMES), slice(-_END_FRAMES, None)
-    end_columns = slice((_END_FRAMES + 1) * hop), slice(-(_END_FRAMES + 1) * hop, None)
+    padded = np.pad(values, ((_ROWS, _ROWS + -rows % _ROWS), (lead, hop + -(lead + count) % hop)))
+    bands = list(padded.reshape(-1, _ROWS, padded.shape[1]))
+    bins = ceil(2 * hop * _HIGHEST_HZ / rate_hz)
+    whole = range(1, len(bands) - 1)
 
-    def restore(index: int) -> None:
-        for frames, columns in zip(ends, end_columns, strict=True):
-            whole = _continued(groups[index][:, columns], 1 - gain[index, frames], hop)
-            spectra[index][:, frames] = _spectra(whole, hop)
-        groups[index][:] = _samples(spectra[index] * gain[index], hop)
+    def spectra_of(index: int) -> np.ndarray:
+        if index in whole:
+            _continue_tones(bands[index], hop, slice(lead, lead + count))
+        return _spectra(bands[index], hop)[..., :bins]
 
-    map_threads(restore, range(len(groups)))
-    return padded[:, lead : lead + count]
+    by_band, down = map_threads(spectra_of, range(len(bands))), _taper(_ROWS)[:, None, None]
+    places = range(len(bands) - 1)
+    waves = map_threads(lambda at: fft.fft(np.vstack(by_band[at : at + 2]) * down, axis=0), places)
+    powers = map_threads(_power, waves)
+
+    def tones_at(place: int) -> np.ndarray:
+        around = sum(powers[max(place - 1, 0) : place + 2])
+        return fft.ifft(waves[place] * _tone_share(np.asarray(around)), axis=0) * down
+
+    def remove(index: int) -> None:
+        bands[index] -= _samples(tones[index - 1][_ROWS:] + tones[index][:_ROWS], hop)
+
+    tones = map_threads(tones_at, places)
+    map_threads(remove, whole)
+    return padded[_ROWS : _ROWS + rows, lead : lead + count]
 
 
-def _continued(values: Floats, tone_gain: Floats, hop: int) -> Floats:
-    """With the tones carried on into the silence beyond the record.
+def _continue_tones(values: Floats, hop: int, recorded: slice) -> None:
+    """Carries them on into the silence beyond the record, in place.
 
     A tone that stops dead is a click, which no narrow filter removes and which looks like an event.
     """
-    values, is_silent = values.copy(), ~values.any(axis=0)
-    for _ in range(_ROUNDS):
-        values[:, is_silent] = _samples(_spectra(values, hop) * tone_gain, hop)[:, is_silent]
-    return values
+    for end, silent in (
+        (values, recorded.start),
+        (values[:, ::-1], values.shape[1] - recorded.stop),
+    ):
+        power = _power(_spectra(end[:, : (_END_FRAMES + _FRAMES) * hop], hop))
+        share = _tone_share(power.mean(axis=0, keepdims=True))[:, :_END_FRAMES]
+        near = end[:, : (_END_FRAMES + 1) * hop]
+        for _ in range(_ROUNDS if share.any() else 0):
+            near[:, :silent] = _samples(_spectra(near, hop) * share, hop)[:, :silent]
 
 
 def _spectra(values: Floats, hop: int) -> np.ndarray:
@@ -62,7 +84,7 @@ def _spectra(values: Floats, hop: int) -> np.ndarray:
 
 
 def _samples(spectra: np.ndarray, hop: int) -> Floats:
-    frames = fft.irfft(spectra) * _taper(hop)
+    frames = fft.irfft(spectra, 2 * hop) * _taper(hop)
     joined = np.zeros((len(frames), frames.shape[1] + 1, hop), np.float32)
     joined[:, :-1] = frames[..., :hop]
     joined[:, 1:] += frames[..., hop:]
@@ -74,18 +96,45 @@ def _taper(hop: int) -> Floats:
     return np.sin(np.pi / (2 * hop) * (np.arange(2 * hop) + 0.5)).astype(np.float32)
 
 
-def _gain(power: np.ndarray) -> Floats:
-    """By group of rows, frame and frequency."""
-    power = ndimage.uniform_filter1d(power, 3, axis=0, mode="nearest")
-    padded = np.pad(power, ((0, 0), (0, 0), (_BINS // 2, _BINS // 2)), "reflect")
-    beside = np.sort(sliding_window_view(padded, _BINS, axis=2))[..., _BINS // 2] + 1e-300
-    tone = np.maximum(_lasting(power) - _CLEAR * _lasting(beside), 0)
-    return (beside / (beside + tone)).astype(np.float32)
+def _power(spectra: np.ndarray) -> NDArray[np.float64]:
+    """In 64 bits, which hold the square of any unit."""
+    return np.square(np.abs(spectra), dtype=float)
 
 
-def _lasting(power: np.ndarray) -> np.ndarray:
+@njit(cache=True, nogil=True, fastmath=True)
+def _tone_share(power: NDArray[np.float64]) -> Floats:
+    """By wavenumber, frame and frequency."""
+    share = np.empty(power.shape, np.float32)
+    for index, own in enumerate(power):
+        beside = _beside(own)
+        tone = np.maximum(_lasting(own) - _CLEAR * _lasting(beside), 0)
+        share[index] = tone / (beside + tone + 1e-300)
+    return share
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _beside(power: NDArray[np.float64]) -> NDArray[np.float64]:
+    bins, level = power.shape[1], np.empty_like(power)
+    x = np.empty(bins + 4 * _STEP)
+    for frame, own in enumerate(power):
+        for n in range(len(x)):
+            x[n] = own[max(bins - 1 - abs(bins - 1 - abs(n - 2 * _STEP)), 0)]
+        for n in range(bins):
+            a, b, c, d = x[n], x[n + _STEP], x[n + 3 * _STEP], x[n + 4 * _STEP]
+            one, other = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
+            level[frame, n] = min(max(x[n + 2 * _STEP], min(one, other)), max(one, other))
+    return level
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _lasting(power: NDArray[np.float64]) -> NDArray[np.float64]:
     """The least of the frames around. The first and last are half empty, and have no say."""
-    ends = int(power.shape[1] > 3)
-    inner = power[:, ends : power.shape[1] - ends]
-    least = ndimage.minimum_filter1d(inner, _FRAMES, axis=1, mode="nearest")
-    return np.pad(least, ((0, 0), (ends, ends), (0, 0)), "edge")
+    ends, least = int(len(power) > 3), np.full_like(power, 1e300)
+    for frame, low in enumerate(least):
+        middle = min(max(frame, ends), len(power) - 1 - ends)
+        for other in power[
+            max(middle - _FRAMES // 2, ends) : min(middle + _FRAMES // 2 + 1, len(power) - ends)
+        ]:
+            for n in range(len(low)):
+                low[n] = min(low[n], other[n])
+    return least

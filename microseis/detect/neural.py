@@ -97,7 +97,7 @@ def _timed(copy: WorkingCopy, picks: PhasePicks) -> Picks:
     return Picks(
         phase=picks.phase,
         channel=copy.grid.channel_of(picks.row),
-        time_ns=np.array([copy.time_ns(column) for column in picks.column], np.int64),
+        time_ns=copy.segment.times_ns((copy.first + picks.column) * copy.grid.decimation),
         probability=picks.probability.astype(np.float32),
         error_s=(picks.error / copy.grid.rate_hz).astype(np.float32),
     )

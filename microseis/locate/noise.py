@@ -3,25 +3,16 @@
 The sizes of both are weighed by how likely they make the event's own residuals.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from scipy.linalg.blas import dtrsv
 from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.spatial.distance import cdist
 
 from microseis.locate.arrivals import Arrivals, Floats, Mask
+from microseis.locate.evidence import weigh
 from microseis.locate.settings import LocateSettings
 
-# The factors tried on each standard deviation.
-_ROUGH = 2.0 ** np.arange(-5, 5.0)  # of the usual pick error, from one bin to the next
-_SMOOTH = 1.6 ** np.arange(-8, 7.0)  # the same, over the correlation length
-_BROAD = 2.0 ** np.arange(-5, 3.0)  # the same, over a whole curve
-_STRUCTURE = 3.0 ** np.arange(-3, 1.0)  # of the velocity error: a model may err in its scale alone
-_FACTORS = _ROUGH, _SMOOTH, _BROAD, _STRUCTURE
-_USUAL = 3, 7, 4, 2  # the node where the climb begins
 _BROAD_LENGTHS = 5  # in correlation lengths
 _S_TO_P = 1.5  # S is picked in P's coda, and at a longer period
 # Velocity errors, as multiples of the stated one: shared by P and S, P's own, and S's own.
@@ -29,8 +20,6 @@ _SCALE_MIX = 0.95, 0.3, 0.3  # Vp/Vs over a whole model is known better than eit
 _STRUCTURE_MIX = 0.7, 0.7, 2.0  # but layer by layer, Vs is often only derived from Vp
 _LAYERING_WAVELENGTHS_M = np.array([2000.0, 1000.0, 500.0, 250.0])  # longer ones act as the scale
 _FREE_S = 0.3  # a standard deviation so large that it leaves a term free
-
-_Node = tuple[int, ...]  # an index into each of the factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +47,9 @@ def estimate_noise(
     shapes = _structure_shapes(picks.position_m, source_m) * travel_s
     structure = _covariance(settings.velocity_error * _by_phase(shapes, picks.is_s, _STRUCTURE_MIX))
     fixed = np.diag(scatter_s2) + scale + _FREE_S**2
-    parts, residual_s = (
-        np.array([*picking, structure]).reshape(len(_FACTORS), -1),
-        picks.time_s - travel_s,
-    )
-    weights = _weigh(residual_s - residual_s.mean(), fixed + _covariance(slopes / 4), parts)
-    lower, _ = dpotrf(fixed + (weights @ parts).reshape(fixed.shape), lower=True)
+    parts, residual_s = np.array([*picking, structure]), picks.time_s - travel_s
+    weights = weigh(residual_s - residual_s.mean(), fixed + _covariance(slopes / 4), parts)
+    lower, _ = dpotrf(fixed + np.tensordot(weights, parts, 1), lower=True)
     whitener, _ = dtrtri(lower, lower=True)
     return Noise(whitener, scale + weights[-1] * structure + _FREE_S**2)
 
@@ -106,49 +92,3 @@ def _structure_shapes(receivers_m: Floats, source_m: Floats) -> Floats:
 
 def _covariance(terms: Floats) -> Floats:
     return terms.T @ terms
-
-
-def _weigh(residual_s: Floats, fixed: Floats, parts: Floats) -> Floats:
-    """The posterior mean of each part's squared factor, over the nodes met on a climb."""
-    costs: dict[_Node, float] = {}
-
-    def cost(node: _Node) -> float:
-        if node not in costs:
-            covariance = fixed + (_variances(node) @ parts).reshape(fixed.shape)
-            costs[node] = _surprise(residual_s, covariance) + _prior_cost(node)
-        return costs[node]
-
-    node: _Node = _USUAL
-    while (best := min(_neighbourhood(node), key=cost)) != node:
-        node = best
-    weight = np.exp(costs[node] - np.array(list(costs.values())))
-    return weight @ np.array([_variances(node) for node in costs]) / weight.sum()
-
-
-@cache
-def _prior_cost(node: _Node) -> float:
-    """Log-normal. One fiber cannot show a shift of its curves, but poor picks make one likely."""
-    rough, smooth, broad, _ = np.log(_variances(node)) / 2
-    usual_rough, usual_smooth, *_ = np.log(_variances(_USUAL)) / 2
-    rough, smooth, broad = rough - usual_rough, smooth - usual_smooth, broad - smooth
-    return (rough**2 / 2 + smooth**2 + broad**2) / 2
-
-
-@cache
-def _variances(node: _Node) -> Floats:
-    return np.array([axis[index] ** 2 for axis, index in zip(_FACTORS, node, strict=True)])
-
-
-def _neighbourhood(node: _Node) -> Iterator[_Node]:
-    yield node
-    for axis, index in enumerate(node):
-        for moved in (index - 1, index + 1):
-            if 0 <= moved < len(_FACTORS[axis]):
-                yield (*node[:axis], moved, *node[axis + 1 :])
-
-
-def _surprise(residual_s: Floats, covariance: Floats) -> float:
-    """The negative log density of a Gaussian, less a constant."""
-    lower, _ = dpotrf(covariance.T, lower=True, overwrite_a=True, clean=False)
-    whitened = dtrsv(lower, residual_s, lower=True)
-    return whitened @ whitened / 2 + np.log(lower.diagonal()).sum()

@@ -1,5 +1,6 @@
 """What an architecture provides, so that it can be trained, evaluated and run like any other."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from microseis.threads import thread_count
 
 Example = dict[str, NDArray[Any]]  # a batch stacks these, so a window fixes their shapes
 
+_BFLOAT16_UNITS = "avx512_bf16", "amx_bf16"
 _WARM_UP = 0.03  # of all steps
 
 
@@ -57,12 +59,18 @@ class Network(nn.Module, ABC):
         with torch.inference_mode():
             yield self.eval()
 
+    def in_short_floats(self) -> torch.autocast:
+        """16 bits, on a CPU that multiplies them faster. `DASWEB_BFLOAT16=0` keeps to 32."""
+        is_faster = any(torch.cpu.get_capabilities().get(name) for name in _BFLOAT16_UNITS)
+        is_wanted = not self.training and os.environ.get("DASWEB_BFLOAT16") != "0"
+        return torch.autocast("cpu", torch.bfloat16, is_faster and is_wanted)
+
     def placed(self) -> Self:
         """On the GPU if there is one, in the layout that convolutions are fastest in."""
         self.to("cuda" if torch.cuda.is_available() else "cpu")
         for weight in self.parameters():
             if weight.ndim == 4:
-                weight.data = weight.data.contiguous(memory_format=torch.channels_last)
+                weight.data = weight.data.to(memory_format=torch.channels_last)
         return self
 
     def tensor(self, values: NDArray[Any]) -> Tensor:

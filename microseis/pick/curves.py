@@ -51,6 +51,21 @@ class Track:
         """Bridges gaps, and is NaN beyond the ends."""
         return np.interp(row, self.row, self.column, left=np.nan, right=np.nan)
 
+    def joined(self, other: "Track") -> "Track":
+        """With the cells of the other that lie beyond its own ends."""
+        before, after = other.row < self.row[0], other.row > self.row[-1]
+        row, column, width, probability, mass = (
+            np.concatenate([theirs[before], own, theirs[after]])
+            for own, theirs in zip(self._cells, other._cells, strict=True)
+        )
+        masses = self.mass.sum(), other.mass.sum()
+        p_share = float(np.average([self.p_share, other.p_share], weights=masses))
+        return Track(row, column, width, probability, mass, max(self.score, other.score), p_share)
+
+    @property
+    def _cells(self) -> tuple[Reals, ...]:
+        return self.row, self.column, self.width, self.probability, self.mass
+
 
 @dataclass(frozen=True, eq=False)
 class PhasePicks:

@@ -93,7 +93,7 @@ def _joined(tracks: list[Track], maps: Maps) -> list[Track]:
             following[low] = high
 
     def whole(track: Track) -> Track:
-        return _concatenated(track, whole(following[track])) if track in following else track
+        return track.joined(whole(following[track])) if track in following else track
 
     return [whole(track) for track in tracks if track not in following.values()]
 
@@ -115,15 +115,3 @@ def _miss(low: Track, high: Track, spacing_m: float) -> float:
 
 def _slope(row: Reals, column: Reals) -> float:
     return float((column[-1] - column[0]) / max(row[-1] - row[0], 1))
-
-
-def _concatenated(low: Track, high: Track) -> Track:
-    names = "row", "column", "width", "probability", "mass"
-    return Track(
-        **{
-            name: np.r_[getattr(low, name), getattr(high, name)[high.row > low.row[-1]]]
-            for name in names
-        },
-        score=max(low.score, high.score),
-        p_share=np.average([low.p_share, high.p_share], weights=[low.mass.sum(), high.mass.sum()]),
-    )

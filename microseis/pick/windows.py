@@ -5,12 +5,13 @@ from numba import njit
 from numpy.typing import NDArray
 
 from microseis.condition.fir import Floats
-from microseis.pick.curves import Reals, Track
+from microseis.pick.curves import Reals
 
 Rows = NDArray[np.int64]
 
-BEFORE, AFTER = np.arange(-32, -6), np.arange(30)  # columns from an onset
-_HALF_TAPS = 4  # of the windowed sinc
+_HALF_TAPS, _STEPS = 4, 1024  # of the windowed sinc, and between two samples
+_OFFSETS = np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1) - np.arange(_STEPS)[:, None] / _STEPS
+_TAPS = np.sinc(_OFFSETS) * np.sinc(_OFFSETS / _HALF_TAPS)
 
 
 def windows_along(values: Floats, rows: Rows, column: Reals, lags: NDArray[np.int64]) -> Reals:
@@ -24,24 +25,12 @@ def windows_along(values: Floats, rows: Rows, column: Reals, lags: NDArray[np.in
 def _interpolate(values: Floats, rows: Rows, start: Reals, windows: Reals) -> None:
     samples = np.empty(windows.shape[1] + 2 * _HALF_TAPS - 1)
     for index, row in enumerate(rows):
-        first = int(np.floor(start[index])) - _HALF_TAPS + 1
+        whole, step = divmod(round(start[index] * _STEPS), _STEPS)
+        first, window = whole - _HALF_TAPS + 1, windows[index]
         for n in range(len(samples)):
             is_known = 0 <= first + n < values.shape[1] and np.isfinite(values[row, first + n])
             samples[n] = values[row, first + n] if is_known else 0.0
-        for tap in range(2 * _HALF_TAPS):
-            offset = first + tap - start[index]
-            weight = np.sinc(offset) * np.sinc(offset / _HALF_TAPS)
-            for lag in range(windows.shape[1]):
-                windows[index, lag] += weight * samples[tap + lag]
-
-
-def median(values: Reals) -> float:
-    """For a few values, where `np.median` spends its time on options."""
-    ordered = np.sort(values)
-    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
-
-
-def power_along(values: Floats, track: Track, lags: NDArray[np.int64]) -> float:
-    rows = np.rint(track.row).astype(int).clip(0, len(values) - 1)
-    power = np.square(windows_along(values, rows, np.rint(track.column), lags)).mean(axis=1)
-    return float(np.average(power, weights=track.probability))
+        for tap, weight in enumerate(_TAPS[step]):
+            shifted = samples[tap:]
+            for lag in range(len(window)):
+                window[lag] += weight * shifted[lag]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from microseis.read.info import FileInfo, duration_ns
 from microseis.read.samples import Samples, check_window, read_samples
@@ -78,6 +79,16 @@ class Segment:
         """The time of a sample, whole or not, by the clock of the file that holds it."""
         piece = self.pieces[self._piece_index("offset", sample)]
         return piece.start_ns + duration_ns(float(sample - piece.offset), piece.sample_rate_hz)
+
+    def times_ns(self, samples: NDArray[np.float64]) -> NDArray[np.int64]:
+        """`time_ns` of many samples at once."""
+        times_ns = np.empty(len(samples), np.int64)
+        low, high = (self._piece_index("offset", at) for at in (samples.min(), samples.max()))
+        for piece in self.pieces[low : high + 1]:
+            held = (samples >= piece.offset) | (piece is self.pieces[low])
+            delay_ns = np.rint((samples[held] - piece.offset) * NS_PER_S / piece.sample_rate_hz)
+            times_ns[held] = piece.start_ns + delay_ns.astype(np.int64)
+        return times_ns
 
     def sample_at(self, time_ns: int) -> int:
         """The nearest sample. It is below 0 or past the end for a time outside the segment."""

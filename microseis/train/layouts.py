@@ -141,7 +141,7 @@ def _any_rock(random: Random, cloud_m: Vectors, recorder: Recorder) -> Rock:
     # What is seen from far away has come through rock that absorbs little.
     range_m = np.linalg.norm(cloud_m - recorder.positions_m.mean(axis=0))
     quality = max(log_uniform(random, 40, 600), range_m / vs_m_s / log_uniform(random, 0.004, 0.02))
-    epsilon = random.uniform(0, 0.42) if range_m < 1500 and random.random() < 0.45 else 0.0
+    epsilon = random.uniform(0, 0.5) if range_m < 1500 and random.random() < 0.55 else 0.0
     delta, gamma = epsilon * random.uniform(0.45, 0.7), epsilon * random.uniform(0.5, 1)
     return Rock(vp_m_s, vs_m_s, epsilon, delta, gamma, quality=quality)
 

@@ -18,10 +18,10 @@ def plain_scene(
     random: Random, layout: Layout, count: int, snr_by_column: dict[float, float]
 ) -> Scene:
     noise = optical_noise(random, layout.recorder, count, slope=random.uniform(0, 1))
-    return simulate_scene(random, layout, count, snr_by_column, noise, event=_event)
+    return simulate_scene(random, layout, count, snr_by_column, noise, event=nearby_event)
 
 
-def _event(random: Random, layout: Layout, column: float, count: int, _whole: bool) -> Event:
+def nearby_event(random: Random, layout: Layout, column: float, count: int, _whole: bool) -> Event:
     recorder, rock = layout.recorder, layout.ground.rock
     channel = random.integers(recorder.channels)
     direction, along = random.normal(size=3), recorder.tangent[channel]

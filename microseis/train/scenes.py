@@ -13,7 +13,7 @@ from microseis.train.settings import TrainSettings
 from microseis.train.simulated import training_events, training_scene
 
 _SITE_SHARE = 0.75  # the rest keep a model from forgetting every other geometry
-_PLAIN_SHARE = 0.15  # a bare pulse with no coda is an event too
+_PLAIN_SHARE = 0.2  # a bare pulse with no coda is an event too
 
 
 @dataclass(frozen=True, eq=False)

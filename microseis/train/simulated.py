@@ -91,14 +91,14 @@ def simulate_events(
     coupling = _coupling(random, layout.recorder.channels)
     signal, drawn = np.zeros((len(coupling), count), np.float32), []
     for column, peak in peak_by_column.items():
-        samples, arrivals, source = (event or _event)(random, layout, column, count, whole)
+        samples, arrivals, source = (event or cloud_event)(random, layout, column, count, whole)
         gain = coupling * peak / max((a.peak * coupling).max() for a in arrivals)
         signal += samples * (random.choice([-1, 1]) * gain[:, None]).astype(np.float32)
         drawn.append(([a._replace(peak=a.peak * gain) for a in arrivals], source))
     return signal, drawn
 
 
-def _event(random: Random, layout: Layout, column: float, count: int, whole: bool) -> Event:
+def cloud_event(random: Random, layout: Layout, column: float, count: int, whole: bool) -> Event:
     recorder = layout.recorder
     source = _source(random, layout)
     waves = _rebalanced(random, direct_waves(recorder, layout.ground, source))
@@ -127,8 +127,8 @@ def _source(random: Random, layout: Layout) -> Source:
 
 
 def _wavelet(random: Random, recorder: Recorder, corner_hz: float) -> Wavelet:
-    if random.random() < 0.1:
-        low = min(log_uniform(random, 8, 80), 0.12 * recorder.rate_hz)
+    if random.random() < 0.15:
+        low = min(log_uniform(random, 8, 100), 0.18 * recorder.rate_hz)
         top = low * random.uniform(2, 4)
         return Ormsby((low, top, top * random.uniform(1.05, 1.6), top * random.uniform(1.8, 2.6)))
     brune = Brune(max(corner_hz, 15), int(random.integers(2, 5)))
@@ -137,7 +137,7 @@ def _wavelet(random: Random, recorder: Recorder, corner_hz: float) -> Wavelet:
 
 def _rebalanced(random: Random, waves: dict[Mode, Wave]) -> dict[Mode, Wave]:
     """Bent rays and S's greater loss change how P compares with S. Some events show S alone."""
-    gain = 0.0 if random.random() < 0.06 else log_uniform(random, 0.6, 4)
+    gain = 0.0 if random.random() < 0.06 else log_uniform(random, 0.6, 6)
     return waves | {"P": replace(waves["P"], amplitude=waves["P"].amplitude * gain)}
 
 

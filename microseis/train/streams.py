@@ -10,6 +10,7 @@ class Stream(IntEnum):
     VALIDATION = 2
     THRESHOLD = 3
     EVALUATION = 4
+    LINKING = 5
 
 
 def random_stream(stream: Stream, seed: int, index: int = 0) -> np.random.Generator:

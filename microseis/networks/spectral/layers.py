@@ -44,12 +44,12 @@ class Layers(nn.Module):
         noise = (level - shortness * lopsided.relu()).exp().unsqueeze(3)
         by_block = whole_blocks(power).unflatten(_TIME, (-1, TIMES))
         ratio = (by_block / noise).flatten(2, 3).clamp_(max=1e12)
-        clues = _clues(ratio)
+        clues, lopsided = _clues(ratio), _tanh(lopsided)
         context = self._context(clues[0], level, lopsided, background.known)
 
         prior = self.prior(context).unflatten(-1, (ROWS, -1))
         logit = prior @ _stretching(frequencies, power.device)
-        clues.append(lopsided.tanh().repeat_interleave(TIMES, _TIME))
+        clues.append(lopsided.repeat_interleave(TIMES, _TIME))
         for belief, clue in zip(self.beliefs(context).unbind(-1), clues, strict=True):
             logit = logit.addcmul_(belief[..., None, None], clue)
         return logit[:, :, :times].sigmoid()
@@ -58,9 +58,9 @@ class Layers(nn.Module):
         """By batch, place, time and feature."""
         colour = (level - level[..., : FREQUENCIES // 2].mean(dim=(3, 4), keepdim=True)) / 4
         slow = self.colour(_pooled(colour.clamp(-3, 3), 2, 4))
-        slow = slow + self.lopsidedness(_pooled(lopsided[..., : ROWS // 2, :].tanh(), 1, 2))
+        slow = slow + self.lopsidedness(_pooled(lopsided[..., : ROWS // 2, :], 1, 2))
         slow = slow + (1 - known)[:, None, :, None] * 4 * self.shortness
-        features = self.excess(_pooled(excess, 1, 2)).asinh() + slow.repeat_interleave(TIMES, _TIME)
+        features = _asinh(self.excess(_pooled(excess, 1, 2))) + slow.repeat_interleave(TIMES, _TIME)
         features = features.permute(0, 3, 1, 2)
         for block in self.blocks:
             features = block(features)
@@ -95,7 +95,16 @@ def _clues(ratio: Tensor) -> list[Tensor]:
     around = _smooth(_smooth(nearby, _TIME, 0.8), _PLACE, 0.8)
     alone, nearby, around = (each.log1p_().sub_(_TYPICAL) for each in (ratio, nearby, around))
     wide = _smooth(_smooth(nearby, _TIME, 3.5), _PLACE, 2.0)
-    return [alone, nearby, around, around.mul(3).tanh_(), wide.mul_(3).tanh_()]
+    return [alone, nearby, around, _tanh(around, 3), _tanh(wide, 3)]
+
+
+def _tanh(values: Tensor, slope: float = 1) -> Tensor:
+    """This and the next are several times as fast as PyTorch's own on some processors."""
+    return (2 * slope * values).sigmoid_().mul(2).sub_(1)
+
+
+def _asinh(values: Tensor) -> Tensor:
+    return (values.abs() + (values.square() + 1).sqrt()).log().copysign(values)
 
 
 def _less_its_mirror(level: Tensor) -> Tensor:

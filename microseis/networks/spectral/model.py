@@ -27,7 +27,7 @@ from microseis.networks.spectral.background import (
 from microseis.networks.spectral.layers import REACH, Layers
 from microseis.networks.unet.view import padded_to
 
-_TILE_PATCHES = 2048
+_TILE_PATCHES = 4096
 _SPECK_BINS = 2.0  # passed in each patch nearby: up to this nothing is kept, and from twice it all
 _SHORT_SHARE = 0.3  # of scenes are whole records, as if cut around an event
 _QUIET_ENOUGH = 0.01  # of the noise's power: less error than this earns little
@@ -98,7 +98,7 @@ class Spectral(Denoiser):
         times, tile = power.shape[2], max(_TILE_PATCHES // power.shape[1] // REACH, 4) * REACH
         parts = []
         for first in range(0, times - 1, tile):
-            low, high = max(first - REACH, 0), min(first + tile + 2 * REACH, times)
+            low, high = max(first - REACH, 0), min(first + tile + REACH + TIMES, times)
             gain = self.layers(power[:, :, low:high], for_times(background, low, high))
             gain = _without_specks(gain)[:, :, first - low :]
             gain = gain[:, :, : tile + 1].clamp(min=least_gain)

@@ -4,45 +4,39 @@ from collections.abc import Callable
 from functools import partial
 
 from microseis.condition.fir import Floats
+from microseis.networks.linker import link
 from microseis.networks.panels import Finding, Panel
 from microseis.networks.unet.view import View, cell_columns
 from microseis.pick.curves import PhasePicks, Track
-from microseis.pick.pairs import Arrivals, pair_tracks
+from microseis.pick.events import Arrivals
 from microseis.pick.refine import pick_rows
 from microseis.pick.tracks import Maps, find_tracks
-from microseis.pick.wakes import independent
 
 Pick = Callable[[Track], PhasePicks | None]
 
 _PULSE_COLUMNS = 25
-_PICKED_SCORE = 0.6  # on simulation, a fainter ridge beside a clear one is mostly a guess
+_PICKED_SCORE = 0.6  # below it, a second phase is more guessed from the first than seen
 
 
 def decode(probability: Floats, view: View, panel: Panel) -> list[Finding]:
+    tracks = tracks_of(probability, view, panel)
+    return findings_of(tracks, panel, partial(pick_rows, panel.values, others=tracks))
+
+
+def tracks_of(probability: Floats, view: View, panel: Panel) -> list[Track]:
     rows, columns = view.cell_rows(len(panel.values)), cell_columns(probability.shape[2])
     columns = columns[: max((columns < panel.values.shape[1]).sum(), 2)]
     event, p, s = probability[:, : len(rows), : len(columns)]
-    tracks = find_tracks(
-        Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m)
-    )
-    return findings_of(
-        tracks, panel, partial(pick_rows, panel.values, others=tracks), _PICKED_SCORE
-    )
+    return find_tracks(Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m))
 
 
-def findings_of(
-    tracks: list[Track], panel: Panel, pick: Pick, least_score: float = 0
-) -> list[Finding]:
-    """An event's weaker phase gets picks only if it reaches `least_score`."""
-    paired = pair_tracks(tracks, panel.values, panel.rate_hz, panel.spacing_m)
-    events = independent(paired, panel.values, panel.rate_hz)
-    return [finding for arrivals in events if (finding := _finding(arrivals, pick, least_score))]
+def findings_of(tracks: list[Track], panel: Panel, pick: Pick) -> list[Finding]:
+    return [finding for arrivals in link(tracks, panel) if (finding := _finding(arrivals, pick))]
 
 
-def _finding(arrivals: Arrivals, pick: Pick, least_score: float) -> Finding | None:
-    least = min(least_score, max(track.score for track in arrivals.tracks))
-    seen = (track for track in arrivals.tracks if track.score >= least)
-    picks = tuple(each for track in seen if (each := pick(track)))
+def _finding(arrivals: Arrivals, pick: Pick) -> Finding | None:
+    least = min(_PICKED_SCORE, max(track.score for track in arrivals.tracks))
+    picks = tuple(each for t in arrivals.tracks if t.score >= least and (each := pick(t)))
     if not picks:
         return None
     earliest = min(picks, key=lambda each: each.column.min())

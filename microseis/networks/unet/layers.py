@@ -1,5 +1,7 @@
 """The layers. An output cell is 4 rows by 2 columns, and sees about 250 rows by 750 columns."""
 
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -23,13 +25,13 @@ class Layers(nn.Module):
         fine, near, middle, far, widest = (width * share // 2 for share in (2, 3, 4, 6, 8))
         self.filters = nn.Conv2d(1, fine, (8, 12), (CELL_ROWS, CELL_COLUMNS), (2, 5), bias=False)
         self.beams = nn.Conv2d(fine // 2, near, (6, 10), 2, (2, 4), bias=False)
-        self.from_beams = _block(near, middle, (1, 2), stride=(1, 2))
-        self.near = _block(fine, near, (3, 4), stride=(1, 2))
-        self.to_middle = _block(near, middle, (2, 4), stride=(2, 2))
-        self.middle = _block(middle, middle)
-        self.far = nn.Sequential(_block(middle, far, (4, 4), stride=(2, 2)), _block(far, far))
-        self.to_widest = _block(far, widest, (4, 4), stride=(2, 2))
-        self.context = nn.ModuleList(_block(widest, widest, dilation=(1, d)) for d in (2, 5))
+        self.from_beams = _Block(near, middle, (1, 2), stride=(1, 2))
+        self.near = _Block(fine, near, (3, 4), stride=(1, 2))
+        self.to_middle = _Block(near, middle, (2, 4), stride=(2, 2))
+        self.middle = _Block(middle, middle)
+        self.far = nn.Sequential(_Block(middle, far, (4, 4), stride=(2, 2)), _Block(far, far))
+        self.to_widest = _Block(far, widest, (4, 4), stride=(2, 2))
+        self.context = nn.ModuleList(_Block(widest, widest, dilation=(1, d)) for d in (2, 5))
         self.up = nn.ModuleList(
             _Up(*pair) for pair in ((widest, far), (far, middle), (middle, near))
         )
@@ -38,7 +40,7 @@ class Layers(nn.Module):
 
     def forward(self, values: Tensor) -> Tensor:
         """From batch, rows and columns to logits by batch, map and cell."""
-        filtered = self.filters(values[:, None].contiguous(memory_format=torch.channels_last))
+        filtered = self.filters(values[:, None].to(memory_format=torch.channels_last))
         beams = self.beams(filtered[:, : self.beams.in_channels])
         near = self.near(filtered.abs())
         middle = self.middle(self.to_middle(near) + self.from_beams(beams.abs()))
@@ -56,18 +58,33 @@ class _Up(nn.Module):
     def __init__(self, coarse: int, fine: int) -> None:
         super().__init__()
         self.narrow = nn.Conv2d(coarse, fine, 1, bias=False)
-        self.merge = _block(fine, fine)
+        self.merge = _Block(fine, fine)
 
     def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
-        return self.merge(fine + functional.interpolate(self.narrow(coarse), scale_factor=2))
+        return self.merge(functional.interpolate(self.narrow(coarse), scale_factor=2).add_(fine))
 
 
-def _block(
-    inputs: int, outputs: int, kernel: Pair = (3, 3), stride: Pair = (1, 1), dilation: Pair = (1, 1)
-) -> nn.Sequential:
-    above, beside = (d * (k - s) // 2 for k, s, d in zip(kernel, stride, dilation, strict=True))
-    return nn.Sequential(
-        nn.Conv2d(inputs, outputs, kernel, stride, (above, beside), dilation, bias=False),
-        nn.BatchNorm2d(outputs),
-        nn.ReLU(inplace=True),
-    )
+class _Block(nn.Sequential):
+    def __init__(
+        self,
+        inputs: int,
+        outputs: int,
+        kernel: Pair = (3, 3),
+        stride: Pair = (1, 1),
+        dilation: Pair = (1, 1),
+    ) -> None:
+        above, beside = (d * (k - s) // 2 for k, s, d in zip(kernel, stride, dilation, strict=True))
+        convolve = nn.Conv2d(inputs, outputs, kernel, stride, (above, beside), dilation, bias=False)
+        super().__init__(convolve, nn.BatchNorm2d(outputs))
+
+    def forward(self, input: Tensor) -> Tensor:
+        """Outside training the normalization is fixed, so it is folded into the convolution."""
+        if self.training:
+            return super().forward(input).relu_()
+        convolve: Any = self[0]
+        norm: Any = self[1]
+        scale = norm.weight * (norm.running_var + norm.eps).rsqrt()
+        weight = convolve.weight * scale[:, None, None, None]
+        shape = convolve.stride, convolve.padding, convolve.dilation
+        bias = norm.bias - scale * norm.running_mean
+        return functional.conv2d(input, weight, bias, *shape).relu_()

@@ -66,9 +66,11 @@ class UNet(Finder):
         parts = []
         for first in range(0, columns, tile):
             lead = min(first, REACH)
-            logits = self.layers(self.tensor(image[None, :, first - lead : first + tile + REACH]))
+            values = self.tensor(image[None, :, first - lead : first + tile + REACH])
+            with self.in_short_floats():
+                logits = self.layers(values)
             parts.append(logits[0, :, :, lead // CELL_COLUMNS : (lead + tile) // CELL_COLUMNS])
-        return torch.cat(parts, dim=2).sigmoid().cpu().numpy()
+        return torch.cat(parts, dim=2).float().sigmoid_().cpu().numpy()
 
 
 def _unpicked_loss(logits: Tensor, somewhere: Tensor) -> Tensor:
