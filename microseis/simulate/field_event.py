@@ -91,6 +91,8 @@ def field_event(
     if random.random() < 0.6:
         for wave in _conversions(random, recorder, ground.rock, waves["P"], waves[shear]):
             add_wave(samples, 0, recorder, wave)
+    for wave in _path_phases(random, waves["P"], waves[shear]):
+        add_wave(samples, 0, recorder, wave)
     if ground.layers is None and random.random() < 0.3:
         samples += _reflections(random, recorder, ground.rock, source, {"P": p, shear: s}, count)
     if random.random() < 0.85:
@@ -122,6 +124,30 @@ def _conversions(
                 is_kept = (wave.arrival_s >= p.arrival_s) & (random.random() < 0.7)
                 waves.append(replace(wave, amplitude=wave.amplitude * is_kept))
     return [wave for wave in waves if wave.amplitude.any()]
+
+
+def _path_phases(random: np.random.Generator, p: Wave, s: Wave) -> list[Wave]:
+    """Converted or bounced far from the fiber, so all of it sees them. Long paths have more."""
+    lag_s = float(np.min(s.arrival_s - p.arrival_s))
+    if lag_s <= 0 or random.random() > min(2 * lag_s, 0.8):
+        return []
+    kinds = (  # what it arrives as, what it left as, its delay in lags, and its size
+        (p, s, (0.3, 0.95), (0.3, 1.2)),
+        (p, p, (0.05, 0.5), (0.2, 0.8)),
+        (s, p, (-0.6, -0.05), (0.1, 0.35)),
+        (s, s, (0.05, 0.6), (0.2, 0.8)),
+    )
+    waves = []
+    for index in random.choice(len(kinds), random.integers(1, 4), p=[0.45, 0.15, 0.15, 0.25]):
+        like, born, lags, sizes = kinds[index]
+        first_s = like.onset_s.min()
+        moveout_s = (like.onset_s - first_s) * random.uniform(0.85, 1.2)
+        onset_s = first_s + random.uniform(*lags) * lag_s + moveout_s
+        size = random.choice([-1, 1]) * random.uniform(*sizes) * (onset_s.min(axis=0) > p.arrival_s)
+        size = size * np.exp(0.3 * wander(random, len(size), 60))
+        spectrum = born.spectrum * np.linalg.norm(like.spectrum) / np.linalg.norm(born.spectrum)
+        waves.append(Wave(onset_s, size * like.amplitude, spectrum))
+    return waves
 
 
 def _reflections(

@@ -19,8 +19,8 @@ from microseis.train.evaluation import Progress
 from microseis.train.linker_lessons import NO_EVENT, Lesson, draw_lesson
 from microseis.train.streams import Stream, random_stream
 
-_BATCH, _PASSES, _LEARNING_RATE = 48, 14, 0.01
-_JITTER = 0.1  # of each clue's spread, so that no verdict hangs on the simulator's fine detail
+_BATCH, _PASSES, _LEARNING_RATE = 48, 8, 0.01
+_JITTER = 0.15  # of each clue's spread, so that no verdict hangs on the simulator's fine detail
 _SCALED_BY = 20_000  # tracks, or pairs
 
 

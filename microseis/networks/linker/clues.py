@@ -19,6 +19,7 @@ TRACK_CLUES, PAIR_CLUES = 26, 18
 _WINDOWS = ((-130, -32), (-32, -6), (0, 12), (12, 30), (30, 90))  # columns from an onset
 _PULSE = 24  # columns
 _END_CELLS = 6
+_ROW_PER_COLUMN_M_S = 2000.0  # rows are scaled to it, so that clues do not depend on their spacing
 _ROW, _COLUMN, _WEIGHT, _LOUDNESS = range(4)
 
 
@@ -40,7 +41,7 @@ def graph_of(tracks: list[Track], panel: Panel) -> Graph:
     ]
     both = np.array(ends, np.int64).reshape(-1, 2)
     starts = np.cumsum([0, *map(len, cells)])
-    pairs = _pair_clues(np.vstack(cells), starts, both, panel.rate_hz, panel.spacing_m)
+    pairs = _pair_clues(np.vstack(cells), starts, both, panel.rate_hz)
     return Graph(np.array(clues, np.float32), pairs, both)
 
 
@@ -48,10 +49,10 @@ def _describe(
     track: Track, values: Floats, rate_hz: float, spacing_m: float
 ) -> tuple[Reals, Reals]:
     """Its clues, and its cells as the clues of a pair need them."""
-    weight = track.probability + 1e-3
+    weight, row_size = track.probability + 1e-3, spacing_m * rate_hz / _ROW_PER_COLUMN_M_S
     waveform, loudness = _waveform_clues(values, track.row, track.column, weight)
     moveout = _moveout_clues(track.row * spacing_m, track.column / rate_hz, weight)
-    short_of_ends = np.sort([track.row[0], len(values) - 1 - track.row[-1]])
+    short_of_ends = np.sort([track.row[0], len(values) - 1 - track.row[-1]]) * row_size
     # Near the ends of a record, the other phase may lie outside it.
     room_s = np.array([track.first, values.shape[1] - track.last]) / rate_hz
     clues = [
@@ -62,7 +63,9 @@ def _describe(
         *np.log(short_of_ends.clip(0, 40) + 4),
         *np.log(room_s.clip(0, MAX_LAG_S) + 0.05),
     ]
-    return np.r_[clues, waveform, moveout], np.c_[track.row, track.column, weight, loudness]
+    return np.r_[clues, waveform, moveout], np.c_[
+        track.row * row_size, track.column, weight, loudness
+    ]
 
 
 @njit(cache=True, nogil=True)
@@ -119,7 +122,6 @@ def _pair_clues(
     starts: NDArray[np.int64],
     ends: NDArray[np.int64],
     rate_hz: float,
-    spacing_m: float,
 ) -> Floats:
     clues = np.zeros((len(ends), PAIR_CLUES), np.float32)
     for index, (one, other) in enumerate(ends):
@@ -128,7 +130,7 @@ def _pair_clues(
         lead = apex_b[_COLUMN] - apex_a[_COLUMN]
         gap = max(b[0, _ROW] - a[-1, _ROW], a[0, _ROW] - b[-1, _ROW])
         clues[index, 0], clues[index, 1] = np.arcsinh(lead / 10), lead / rate_hz
-        clues[index, 2] = np.arcsinh(abs(apex_b[_ROW] - apex_a[_ROW]) * spacing_m / 40)
+        clues[index, 2] = np.arcsinh(abs(apex_b[_ROW] - apex_a[_ROW]) / 10)
         clues[index, 3] = np.arcsinh(max(gap, -16) / 8)
         clues[index, 4] = np.arcsinh(_behind_extension(a, b) / 4)
         _compare_shared_rows(a, b, clues[index, 5:])
