@@ -46,7 +46,7 @@ def duration(seconds: float | None) -> str:
 @register.filter
 def number(value: float | None, decimals: int = 0) -> str:
     """An unknown value shows as a dash, never as zero."""
-    return UNKNOWN if value in (None, "") or value != value else f"{value:,.{decimals}f}"
+    return UNKNOWN if value in (None, "") or value != value else f"{value:z,.{decimals}f}"
 
 
 @register.filter

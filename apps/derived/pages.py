@@ -56,6 +56,7 @@ def _forms(stage: Stage) -> dict[str, ApiForm]:
             DerivationSerializer, names, "/derivations/{id}/", choices, stage=stage.pk, kind=kind
         )
         inputs = [replace(item, group=_group(item)) for item in plain.inputs]
+        inputs.sort(key=lambda item: item.name != "denoising.method")
         return replace(plain, id=f"new-{kind}", title=title, submit="Start", inputs=inputs)
 
     return {

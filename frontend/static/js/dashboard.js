@@ -3,7 +3,7 @@
 import { ApiError, send } from "./api.js";
 import { drawFigure } from "./figures.js";
 import { SECOND, parseTime } from "./time.js";
-import { MARGIN, drawWaterfall, typicalPeak } from "./waterfall/figure.js";
+import { drawWaterfall, marginOf, typicalPeak } from "./waterfall/figure.js";
 import { fetchMarks, fetchSamples } from "./waterfall/source.js";
 import { wholeOf } from "./waterfall/view.js";
 
@@ -49,7 +49,8 @@ async function drawLatest(fibers) {
   if (!fiber) return;
   const plot = byId("waterfall");
   const view = { ...wholeOf(fiber), start: parseTime(fiber.end) - LATEST, clockOffset: 0 };
-  const pixels = { width: Math.max(50, plot.clientWidth - MARGIN.l - MARGIN.r), height: 256 };
+  const { l, r } = marginOf(plot);
+  const pixels = { width: Math.max(50, plot.clientWidth - l - r), height: 256 };
   const [samples, { marks }] = await Promise.all([fetchSamples(stage, view, FILTERS, pixels), fetchMarks(byId("totals").dataset.catalog, view)]);
   await drawWaterfall(plot, view, { samples, limit: typicalPeak(samples), marks, picks: [], boxes: [] }, { staticPlot: true, displayModeBar: false });
 }

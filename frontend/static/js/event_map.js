@@ -30,7 +30,7 @@ export async function drawEventMap(element, shapes, { catalog }) {
     hoverinfo: "x+y+text",
   };
   const isFirstDraw = !element.data;
-  const layout = { xaxis: axis("East (m)"), yaxis: axis("North (m)", { scaleanchor: "x" }), showlegend: false };
+  const layout = { xaxis: axis("East (m)"), yaxis: axis("North (m)", { scaleanchor: "x" }), showlegend: shapes.length <= 8 };
   await draw(element, [...shapeTraces(shapes, ["east_m", "north_m"]), points], layout);
   if (!isFirstDraw) return;
   element.on("plotly_click", ({ points: [{ customdata: id }] }) => id && location.assign(`/events/${id}/waterfall/`));

@@ -11,7 +11,7 @@ const SHAPES = { point: "A point", mirror: "A mirror pair: the side is unknown",
 const BADGES = { accepted: "succeeded", rejected: "failed" };
 
 function length(value, error) {
-  const whole = (metres) => Math.round(metres).toLocaleString("en");
+  const whole = (metres) => (Math.round(metres) + 0).toLocaleString("en"); // adding 0 turns -0 into 0
   return value == null ? null : `${whole(value)}${error == null ? "" : ` ± ${whole(Math.ceil(error))}`} m`;
 }
 
@@ -50,7 +50,10 @@ function drawResiduals({ picks }) {
       marker: { size: 4, color: SERIES[index % SERIES.length], symbol: curve.phase === "P" ? "circle" : "circle-open" },
     })),
   );
-  return draw(byId("residuals"), traces, { xaxis: axis("Channel"), yaxis: axis("Residual (ms)", { zeroline: true }) }, QUIET);
+  const visible = traces.some(({ y }) => y.length);
+  const annotations = visible ? [] : [{ text: "It has not been located from picks.", showarrow: false, xref: "paper", yref: "paper" }];
+  const layout = { annotations, xaxis: axis("Channel", { visible }), yaxis: axis("Residual (ms)", { zeroline: true, visible }) };
+  return draw(byId("residuals"), traces, layout, QUIET);
 }
 
 /** A range that shows the region with room around it, since it may be a speck on the site. */
@@ -60,8 +63,10 @@ function around(values) {
   return [least - room, most + room];
 }
 
-function drawRegion(id, outlines = [], shapes, axes, title) {
-  const look = { mode: "lines+markers", marker: { size: 3 }, line: { color: COLORS.contrast, width: 2 }, hoverinfo: "x+y" };
+/** An imported event has a place, but no region. */
+function drawRegion(id, event, region, shapes, axes, title) {
+  const outlines = region ?? (axes.every((name) => event[name] != null) ? [axes.map((name) => [event[name]])] : []);
+  const look = { mode: "lines+markers", marker: { size: region ? 3 : 10 }, line: { color: COLORS.contrast, width: 2 }, hoverinfo: "x+y" };
   const traces = [...shapeTraces(shapes, axes), ...outlines.map(([x, y]) => ({ x, y, ...look }))];
   const [x, y] = [0, 1].map((index) => (outlines.length ? around(outlines.flatMap((line) => line[index])) : undefined));
   const upright = title === "Depth" ? (y ? { range: y.reverse() } : { autorange: "reversed" }) : { range: y };
@@ -91,8 +96,8 @@ export function showDetails(evidence, shapes) {
   byId("solution").replaceChildren(...known.flatMap(([name, value]) => [make("dt", name), make("dd", value)]));
   byId("history").replaceChildren(...(history.length ? history.map(historyItem) : [make("li", "Nobody has changed this event.", "muted")]));
   drawResiduals(evidence);
-  drawRegion("region-map", outlines.map, shapes, ["east_m", "north_m"], "North");
-  drawRegion("region-section", outlines.east, shapes, ["east_m", "depth_m"], "Depth");
+  drawRegion("region-map", event, outlines.map, shapes, ["east_m", "north_m"], "North");
+  drawRegion("region-section", event, outlines.east, shapes, ["east_m", "depth_m"], "Depth");
 }
 
 export function showTrace(name, trace) {

@@ -4,7 +4,9 @@ import { COLORS, axis, draw, plainText } from "../plot.js";
 import { SECOND, formatTime } from "../time.js";
 import { clockTicks, metreTicks } from "./ticks.js";
 
-export const MARGIN = { l: 64, r: 160, t: 40, b: 64 };
+/** A phone has no room for the color bar or the second axis. */
+const isNarrow = (element) => element.clientWidth < 560;
+export const marginOf = (element) => (isNarrow(element) ? { l: 52, r: 16, t: 40, b: 64 } : { l: 64, r: 160, t: 40, b: 64 });
 
 const evenly = (colors) => colors.map((color, i) => [i / (colors.length - 1), color]);
 const SIGNED = evenly(["#053061", "#3f8ec0", "#fbfbfb", "#d6604d", "#67001f"]);
@@ -90,18 +92,18 @@ export async function drawWaterfall(element, view, { samples, limit, marks, pick
   const origin = Math.floor(view.start / SECOND) * SECOND;
   const seconds = (time) => (time - origin) / SECOND;
   const range = [view.stopChannel - 0.5, view.firstChannel - 0.5];
-  const { scale } = view.fiber;
+  const [margin, scale] = [marginOf(element), !isNarrow(element) && view.fiber.scale];
   const bare = { showgrid: false, ticks: "outside", automargin: false };
   const selected = marks.filter((mark) => mark.id === view.event);
   const traces = [
-    ...(samples ? [heatmap(samples, origin, limit)] : []),
+    ...(samples ? [{ ...heatmap(samples, origin, limit), showscale: !isNarrow(element) }] : []),
     ...pickTraces(picks, seconds),
     boxTrace(boxes, seconds),
     markTrace(marks, view.event, seconds),
     { x: [null], y: [null], yaxis: "y2", showlegend: false }, // an axis shows only if a trace uses it
   ];
   const layout = {
-    margin: MARGIN,
+    margin,
     plot_bgcolor: "#d9dee3", // what shows through a gap
     dragmode: element.layout?.dragmode ?? "zoom",
     showlegend: true,
@@ -109,7 +111,7 @@ export async function drawWaterfall(element, view, { samples, limit, marks, pick
     xaxis: axis("Time (UTC)", {
       ...bare,
       range: [seconds(view.start), seconds(view.end)],
-      ...clockTicks(view.start, view.end, origin, Math.max(2, (element.clientWidth - MARGIN.r) / 130)),
+      ...clockTicks(view.start, view.end, origin, Math.max(2, (element.clientWidth - margin.r) / 130)),
     }),
     yaxis: axis("Channel", { ...bare, range, dtick: range[0] - range[1] < 12 ? 1 : undefined }),
     yaxis2: scale

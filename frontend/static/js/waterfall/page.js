@@ -4,7 +4,7 @@ import { ApiError } from "../api.js";
 import { toast } from "../notify.js";
 import { pageData } from "../plot.js";
 import { SECOND, formatDuration } from "../time.js";
-import { MARGIN, drawWaterfall, typicalPeak } from "./figure.js";
+import { drawWaterfall, marginOf, typicalPeak } from "./figure.js";
 import { fetchMarks, fetchNeighbor, fetchPicks, fetchSamples } from "./source.js";
 import { showSpectrum } from "./spectrum.js";
 import { AROUND_EVENT, readUrl, settingsOf, tidy, wholeOf, writeUrl } from "./view.js";
@@ -16,7 +16,8 @@ let shown, origin, loading;
 
 function pixels() {
   const fit = (size) => Math.min(2000, Math.max(50, size));
-  return { width: fit(plot.clientWidth - MARGIN.l - MARGIN.r), height: fit(plot.clientHeight - MARGIN.t - MARGIN.b) };
+  const { l, r, t, b } = marginOf(plot);
+  return { width: fit(plot.clientWidth - l - r), height: fit(plot.clientHeight - t - b) };
 }
 
 /** Also shows only the controls that matter to it. */
@@ -36,6 +37,7 @@ async function load() {
   writeUrl(view, controls);
   showSpectrum(plot.dataset.stage, view, denoising, spectrum, signal);
   plot.ariaBusy = "true";
+  if (denoising.part !== "raw") report("Denoising…", "");
   try {
     const [samples, events, detected] = await Promise.all([
       fetchSamples(plot.dataset.stage, view, filters, pixels(), signal),

@@ -11,6 +11,7 @@ const RANGE_DB = 45;
 export async function showSpectrum(stage, view, denoising, isWanted, signal) {
   card.hidden = !isWanted;
   if (!isWanted) return;
+  Object.assign(status, { textContent: "Computing the spectrum…", className: "" });
   try {
     const spectrum = await getJson(`stages/${stage}/fk-spectrum/`, { ...windowOf(view), ...denoising }, signal);
     Object.assign(status, { textContent: "Before the low and high cuts. A positive wavenumber goes towards higher channels.", className: "" });
