@@ -91,7 +91,9 @@ def _outlines(place: Any) -> dict[str, Any]:
 def _size(event: Event, name: str) -> str:
     size = measured(event.sizes, name)
     if size is None:
-        why_not = (event.sizes or {}).get(name, {}).get("why_not", "it has not been located from picks")
+        why_not = (
+            (event.sizes or {}).get(name, {}).get("why_not", "it has not been located from picks")
+        )
         return f"Not measured: {why_not}"
     corner = f", corner at {size.corner_hz:.0f} Hz" if size.corner_hz else ""
     return f"{size.measured:.2f} {size.label}{corner}"

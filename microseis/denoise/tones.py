@@ -17,6 +17,7 @@ _HIGHEST_HZ = 250.0
 _STEP = 3  # bins between the five whose median is the level beside a tone
 _FRAMES = 5  # through which a tone must last
 _CLEAR = 1.5  # times that level: less is no tone
+_SWELL = 25.0  # times its lasting power: more is an event at the same frequency
 _END_FRAMES, _ROUNDS = 3, 14  # at each end of a record, and refinements of what lies beyond it
 
 
@@ -108,7 +109,7 @@ def _tone_share(power: NDArray[np.float64]) -> Floats:
     for index, own in enumerate(power):
         beside = _beside(own)
         tone = np.maximum(_lasting(own) - _CLEAR * _lasting(beside), 0)
-        share[index] = tone / (beside + tone + 1e-300)
+        share[index] = tone / np.maximum(beside + tone, own / _SWELL + 1e-300)
     return share
 
 

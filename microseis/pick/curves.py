@@ -43,9 +43,12 @@ class Track:
     def last(self) -> float:
         return float(self.column.max())
 
-    def is_within(self, columns: float, other: "Track") -> bool:
-        """Whether the two come this near in time on any rows, which is quick to ask."""
-        return self.first - columns <= other.last and other.first - columns <= self.last
+    def is_beside(self, other: "Track", columns: float) -> bool:
+        """Whether the other comes this near in time on any rows, and is no piece of this one."""
+        is_near = self.first - columns <= other.last and other.first - columns <= self.last
+        return (
+            is_near and other.column[0] not in self.column and other.column[-1] not in self.column
+        )
 
     def at(self, row: Reals) -> Reals:
         """Bridges gaps, and is NaN beyond the ends."""
@@ -65,6 +68,16 @@ class Track:
     @property
     def _cells(self) -> tuple[Reals, ...]:
         return self.row, self.column, self.width, self.probability, self.mass
+
+
+def neighbours(tracks: list[Track], columns: float) -> dict[Track, list[Track]]:
+    """For each, the others that come this near it in time on any rows."""
+    first, last = np.array([(track.first, track.last) for track in tracks]).reshape(-1, 2).T
+    near = ((first <= each.last + columns) & (last >= each.first - columns) for each in tracks)
+    return {
+        track: [tracks[index] for index in np.flatnonzero(is_near) if tracks[index] is not track]
+        for track, is_near in zip(tracks, near, strict=True)
+    }
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,8 +32,8 @@ def pick_rows(values: Floats, track: Track, others: Sequence[Track] = ()) -> Pha
     doubt = np.interp(rows, track.row, track.doubt)
     rough = _smoothed(rows, _extended(track, rows), 1 / doubt**2, _TRACK_ROWS)
     is_alone = np.ones(len(rows), bool)
-    for other in (each for each in others if each.is_within(2 * _OVERLAP, track)):
-        if other.column is not track.column and other.mass.mean() > track.mass.mean() / 2:
+    for other in (each for each in others if track.is_beside(each, 2 * _OVERLAP)):
+        if other.mass.mean() > track.mass.mean() / 2:
             is_alone &= ~(np.abs(other.at(rows.astype(float)) - rough) < _OVERLAP)
     column = rough.copy()
     if is_alone.sum() >= _MIN_ROWS:

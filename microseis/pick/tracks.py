@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microseis.condition.fir import Floats
-from microseis.pick.curves import Phase, Reals, Track
+from microseis.pick.curves import Phase, Reals, Track, neighbours
 from microseis.pick.ridges import find_ridges
 
 MIN_SCORE = 0.1
@@ -65,16 +65,14 @@ def _track(maps: Maps, cells: NDArray[np.int64]) -> Track:
 
 def _distinct(tracks: list[Track]) -> list[Track]:
     """An onset that is hard to time has shoulders a cycle before and after it."""
-    kept: list[Track] = []
+    near, kept = neighbours(tracks, _SHOULDER), set()
     for track in sorted(tracks, key=lambda each: -each.mass.sum()):
-        if not any(_is_shoulder(track, other) for other in kept):
-            kept.append(track)
-    return kept
+        if not any(other in kept and _is_shoulder(track, other) for other in near[track]):
+            kept.add(track)
+    return [track for track in tracks if track in kept]
 
 
 def _is_shoulder(track: Track, main: Track) -> bool:
-    if not track.is_within(_SHOULDER, main):
-        return False
     is_beside = np.abs(main.at(track.row) - track.column) <= _SHOULDER
     is_faint = track.mass.mean() < _SHOULDER_SHARE * main.mass.mean()
     return is_beside.mean() > 0.5 and (is_faint or abs(track.p_share - main.p_share) < 0.5)
@@ -83,7 +81,7 @@ def _is_shoulder(track: Track, main: Track) -> bool:
 def _joined(tracks: list[Track], maps: Maps) -> list[Track]:
     """A node of the radiation pattern, a dead stretch or a skipped cycle cuts an arrival in two."""
     longest = _MAX_BRIDGE_M / _SLOWEST_M_S * maps.rate_hz + _SHOULDER
-    near = ((a, b) for a in tracks for b in tracks if a.is_within(longest, b))
+    near = ((a, b) for a, others in neighbours(tracks, longest).items() for b in others)
     options = [(miss, a, b) for a, b in near if (miss := _miss(a, b, maps.spacing_m)) <= 1]
     following: dict[Track, Track] = {}
     for _, low, high in sorted(
@@ -95,7 +93,8 @@ def _joined(tracks: list[Track], maps: Maps) -> list[Track]:
     def whole(track: Track) -> Track:
         return track.joined(whole(following[track])) if track in following else track
 
-    return [whole(track) for track in tracks if track not in following.values()]
+    continued = set(following.values())
+    return [whole(track) for track in tracks if track not in continued]
 
 
 def _miss(low: Track, high: Track, spacing_m: float) -> float:

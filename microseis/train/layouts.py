@@ -19,6 +19,7 @@ from microseis.simulate.waves import Recorder
 Random = np.random.Generator
 
 _RANGE_M = (50.0, 9000.0)
+_SHALE_RANGE_M = 80.0, 1500.0
 _SITE_RANGE_M = (50.0, 3000.0)
 _USUAL_VP_VS = 1.73
 
@@ -48,6 +49,15 @@ def well_layouts(dip: float, conditioning: ConditioningSettings) -> Layouts:
         return _around(random, _conditioned(np.outer(np.arange(rows), step_m), None, conditioning))
 
     return draw
+
+
+def in_shale(random: Random, layout: Layout) -> Layout:
+    """Nearby sources in rock so anisotropic that SV can cross a fiber as fast as P does."""
+    epsilon, rock = random.uniform(0.25, 0.55), layout.ground.rock
+    delta, gamma = epsilon * random.uniform(0.45, 0.7), epsilon * random.uniform(0.5, 1)
+    rock = replace(rock, epsilon=epsilon, delta=delta, gamma=gamma)
+    cloud_m = _cloud_m(random, layout.recorder, _SHALE_RANGE_M)
+    return Layout(layout.recorder, replace(layout.ground, rock=rock, layers=None), cloud_m)
 
 
 def _around(random: Random, recorder: Recorder) -> Layout:

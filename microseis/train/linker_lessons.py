@@ -17,13 +17,13 @@ from microseis.networks.unet.targets import make_example
 from microseis.networks.unet.view import View
 from microseis.pick.curves import Track
 from microseis.simulate.chance import log_uniform
-from microseis.train.layouts import Layout, Random, any_layout
+from microseis.train.layouts import Layout, Random, any_layout, in_shale
 from microseis.train.plain import nearby_event
 from microseis.train.simulated import Event, cloud_event, simulate_scene
 
 NO_EVENT = -1
 _EVENT_COUNTS = {0: 0.14, 1: 0.52, 2: 0.17, 3: 0.08, 5: 0.05, 10: 0.04}  # and how often
-_PLAIN_SHARE = 0.2
+_PLAIN_SHARE, _SHALE_SHARE = 0.2, 0.2
 _REPEATING_SHARE = 0.4  # of swarms are one source that slips again and again
 _IDEAL_SHARE = 0.1  # of scenes get perfect maps, so that a better network is no stranger
 _ON_CURVE = 8.0  # columns
@@ -84,6 +84,8 @@ def _power_along(track: Track, signal: Floats) -> float:
 def _scene(random: Random) -> tuple[Scene, list[Floats]]:
     """Also each event alone, in units of the noise."""
     layout = any_layout(random, int(random.choice([96, 128, 192, 256])))
+    if random.random() < _SHALE_SHARE:
+        layout = in_shale(random, layout)
     count = int(random.choice([512, 1024, 1536], p=[0.25, 0.5, 0.25]))
     events = random.choice(list(_EVENT_COUNTS), p=list(_EVENT_COUNTS.values()))
     columns = random.uniform(0, 0.4 if events == 1 else random.uniform(0.3, 0.8), events) * count

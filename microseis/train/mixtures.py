@@ -27,7 +27,7 @@ from microseis.train.scenes import Scenes
 from microseis.train.simulated import simulate_events, training_events
 
 _CANDIDATES = 3  # windows of a stage: the loudest is taken for signal, the quietest for noise
-_TRAIN_SHARE = 0.4  # of simulated scenes hold a wave train, which no simple source would make
+_TRAIN_SHARE = 0.6  # of simulated scenes hold a wave train, which no simple source would make
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,7 @@ def _signal(random: Random, layout: Layout, count: int, noise: Floats) -> Floats
     peaks = {column: snr * level for column, snr in events.items()}
     signal, _ = simulate_events(random, layout, count, peaks)
     if events and random.random() < _TRAIN_SHARE:
-        rms = log_uniform(random, 0.15, 3) * level
+        rms = log_uniform(random, 0.2, 5) * level
         signal += _wave_train(random, layout.recorder, count) * np.float32(rms)
     return signal
 

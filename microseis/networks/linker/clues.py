@@ -19,6 +19,7 @@ TRACK_CLUES, PAIR_CLUES = 26, 18
 _WINDOWS = ((-130, -32), (-32, -6), (0, 12), (12, 30), (30, 90))  # columns from an onset
 _PULSE = 24  # columns
 _END_CELLS = 6
+_MOST_FOLLOWING = 48  # tracks that one is paired with, which bounds the memory of a swarm
 _ROW_PER_COLUMN_M_S = 2000.0  # rows are scaled to it, so that clues do not depend on their spacing
 _ROW, _COLUMN, _WEIGHT, _LOUDNESS = range(4)
 
@@ -36,6 +37,7 @@ def graph_of(tracks: list[Track], panel: Panel) -> Graph:
     clues, cells = zip(*described, strict=True)
     first, last = np.array([(track.first, track.last) for track in tracks]).T
     stops = np.searchsorted(first, last + MAX_LAG_S * panel.rate_hz)
+    stops = np.minimum(stops, np.arange(len(tracks)) + _MOST_FOLLOWING)
     ends = [
         pair for a, stop in enumerate(stops) for b in range(a + 1, stop) for pair in (a, b, b, a)
     ]

@@ -89,6 +89,15 @@ def test_a_hum_is_removed_and_a_pulse_is_not():
     assert error_db(without_tones(background + pulse, 1000, 0), background + pulse) < -30
 
 
+def test_a_wave_at_a_hums_frequency_is_spared_if_it_goes_the_other_way():
+    time_s, cycles = np.arange(6000) / 1000, np.arange(96)[:, None] / 7
+    hum = (5 * np.sin(2 * np.pi * (30 * time_s + cycles))).astype(np.float32)
+    wave = np.sin(2 * np.pi * (30 * time_s - cycles)) * np.exp(-(((time_s - 3) / 0.2) ** 2))
+    background = white(96, 6000) / 10
+    left = without_tones(background + hum + wave.astype(np.float32), 1000, 0) - background
+    assert error_db(left[16:-16, 2700:3300], wave[16:-16, 2700:3300]) < -15
+
+
 def test_denoising_lets_sta_lta_find_what_it_missed(tmp_path):
     record = record_of(tmp_path, event(10, 5, peak=0.55) + noise(10), RATE_HZ, SPACING_M)
     assert run(record)[0] == []

@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 import torch
 
+from microseis.networks import load_model, shipped_models
 from microseis.networks.augment import cropped, flipped
 from microseis.networks.network import Window
 from microseis.networks.panels import Curve, Panel, Scene, Truth
 from microseis.networks.unet import model
-from microseis.networks.unet.layers import REACH
+from microseis.networks.unet.layers import REACH, _Block
 from microseis.networks.unet.targets import make_example
-from microseis.networks.unet.view import cell_columns
+from microseis.networks.unet.view import View, cell_columns
+from microseis.train.layouts import any_layout
+from microseis.train.simulated import simulate_scene
 
 
 @pytest.fixture
@@ -58,3 +61,21 @@ def test_a_time_alone_asks_for_an_event_but_leaves_its_place_open(network):
     network.loss({key: torch.tensor(value[None]) for key, value in example.items()}).backward()
     event, p, s = network.layers.head.bias.grad.reshape(3, 2).sum(dim=1)
     assert event < 0 < min(p, s)
+
+
+def test_folding_the_normalization_changes_nothing():
+    block, values = _Block(3, 5), torch.randn(2, 3, 8, 8) * 3 + 1
+    block(values)  # learns a mean and a variance
+    convolve, norm = block.eval()
+    assert torch.allclose(block(values), norm(convolve(values)).relu(), atol=1e-5)
+
+
+def test_short_floats_move_no_probability_by_more_than_a_few_hundredths(monkeypatch):
+    scene = simulate_scene(random := np.random.default_rng(1), any_layout(random, 96), 512, {90: 9})
+    image = View.of(scene.panel).image(scene.panel.values)
+    with load_model(shipped_models()["neural"]).network.inferring() as shipped:
+        short = shipped.maps(image)
+        monkeypatch.setenv("DASWEB_BFLOAT16", "0")
+        full = shipped.maps(image)
+    assert full.max() > 0.9
+    assert np.abs(short - full).max() < 0.05

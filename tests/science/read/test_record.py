@@ -40,6 +40,12 @@ def test_reading_across_files(segment, first, length, channels):
     np.testing.assert_array_equal(segment.read(first, first + length, channels), expected)
 
 
+@given(st.lists(st.floats(-50, 3050), min_size=1))
+def test_many_times_at_once_follow_each_files_own_clock(samples):
+    (segment,) = build_record([header(0), header(1000.3), header(1999.9)]).segments
+    assert segment.times_ns(np.array(samples)).tolist() == list(map(segment.time_ns, samples))
+
+
 def test_a_window_inside_one_file_is_not_copied(segment):
     assert not segment.read(10, 190).flags.writeable
 
