@@ -17,7 +17,7 @@ _HIGHEST_HZ = 250.0
 _STEP = 3  # bins between the five whose median is the level beside a tone
 _FRAMES = 5  # through which a tone must last
 _CLEAR = 1.5  # times that level: less is no tone
-_SWELL = 25.0  # times its lasting power: more is an event at the same frequency
+_SWELL = 10.0  # times its lasting power: more is an event at the same frequency
 _END_FRAMES, _ROUNDS = 3, 14  # at each end of a record, and refinements of what lies beyond it
 
 

@@ -78,7 +78,7 @@ def _waves(ranked: Group, is_same: Floats) -> list[Group]:
     """Joins the pieces of one wave, which a node or a crossing wave has cut apart."""
     waves: dict[int, Group] = {}
     for each in ranked:
-        owners = [other for other in np.flatnonzero(is_same[each] > 0.5) if other in waves]
+        owners = [other for other in np.flatnonzero(is_same[each] > 0.5).tolist() if other in waves]
         owner = max(owners, key=is_same[each].__getitem__, default=each)
         waves.setdefault(owner, []).append(each)
     return list(waves.values())

@@ -94,7 +94,8 @@ def _scene(random: Random) -> tuple[Scene, list[Floats]]:
     usual_snr, spread = log_uniform(random, 1.2, 60), random.uniform(0.1, 0.8)
     snr = [usual_snr * random.lognormal(0, spread) for _ in columns]
     seed = random.integers(2**32) if random.random() < _REPEATING_SHARE else None
-    draw, signals = nearby_event if random.random() < _PLAIN_SHARE else cloud_event, []
+    draw = nearby_event if random.random() < _PLAIN_SHARE else cloud_event
+    signals: list[Floats] = []
 
     def remembered(random: Random, layout: Layout, column: float, count: int, whole: bool) -> Event:
         own = random if seed is None else np.random.default_rng(seed)
