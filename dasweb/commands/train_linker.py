@@ -10,7 +10,7 @@ from microseis.networks.architectures import shipped_weights
 
 @click.command("train-linker", hidden=True)
 @click.option("--picker", type=FILE, help="[default: the shipped neural model]")
-@click.option("--scenes", type=click.IntRange(1), default=24_000, show_default=True)
+@click.option("--scenes", type=click.IntRange(1), default=30_000, show_default=True)
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 @click.option("--out", required=True, type=FILE, help="The .safetensors file.")
 def command(picker: Path | None, scenes: int, seed: int, out: Path) -> None:
