@@ -6,6 +6,7 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from microseis.condition.fir import Floats
@@ -15,7 +16,8 @@ Group = list[int]  # of tracks, the one that shows the most first
 
 _LEAST_CONFIDENCE = 0.05  # well under any threshold
 _DIRECT = 0.5
-_PAIRED = 0.15  # in a swarm, a P shares its belief among several S that would serve as well
+_PAIRED = 0.1  # the least odds, against each of the two being alone
+_COMPLETE = 20.0  # in log odds: what one more pair is worth, since neighbours err alike
 _OUT_OF_ORDER = 1.5  # in log odds: what two pairs must gain to have their S overtake
 
 
@@ -26,6 +28,7 @@ class Beliefs(NamedTuple):
     is_p: Floats  # it is the direct P
     is_s: Floats
     is_same: Floats  # by two tracks: both come from one event
+    is_echo: NDArray[np.bool_]  # by two tracks: the second is close behind, and far weaker
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,22 +59,33 @@ def gather_events(tracks: list[Track], beliefs: Beliefs) -> list[Arrivals]:
     groups += [[[each]] for each in ranked if is_direct[each] < _DIRECT]
     groups.sort(key=lambda waves: -sum(weight[wave].sum() for wave in waves))
 
-    events, is_new = [], np.ones(len(tracks))
+    events, is_new, is_own = [], np.ones(len(tracks)), np.ones(len(tracks))
     for waves in groups:
         heads = [wave[0] for wave in waves]
         whole = tuple(_whole(wave, tracks, beliefs) for wave in waves)
         # The picker's own doubt stands, so that retraining it on a site's noise has its effect.
         is_seen = 1 - prod(1 - track.score for track in whole)
-        event = Arrivals(
-            whole,
-            min(float(beliefs.is_event[heads].max()), is_seen),
-            float(np.average(is_new[heads], weights=weight[heads])),
-        )
+        is_apart = np.average(is_new[heads], weights=weight[heads])
+        is_apart *= is_own[heads[0]] if len(heads) == 1 else 1
+        event = Arrivals(whole, min(float(beliefs.is_event[heads].max()), is_seen), float(is_apart))
         if event.confidence >= _LEAST_CONFIDENCE:
             events.append(event)
-            claim = np.average(beliefs.is_same[heads], axis=0, weights=weight[heads])
-            is_new *= 1 - event.confidence * claim
+            is_new *= 1 - event.confidence * _claim(heads, weight[heads], beliefs)
+            # Real rock rings more than the simulator's, so a lone echo is never an event.
+            is_own *= 1 - event.confidence * beliefs.is_echo[heads[-1]]
     return events
+
+
+def _claim(heads: Group, weight: Reals, beliefs: Beliefs) -> Reals:
+    """That each track belongs to this event.
+
+    One that has its P has no use for another, however well that would suit its S.
+    """
+    claim = np.average(beliefs.is_same[heads], axis=0, weights=weight)
+    if len(heads) < 2:
+        return claim
+    as_p, as_s = np.minimum(beliefs.is_same[heads], claim)
+    return claim + beliefs.is_p * (as_p - claim) + beliefs.is_s * (as_s - claim)
 
 
 def _waves(ranked: Group, is_same: Floats) -> list[Group]:
@@ -89,7 +103,11 @@ def _paired(
 ) -> list[list[Group]]:
     """The likeliest matching as a whole, then the waves that it leaves alone."""
     p_heads, s_heads = (np.array([wave[0] for wave in each], int) for each in (p_waves, s_waves))
-    gain = np.maximum(_log_odds(is_same[np.ix_(p_heads, s_heads)]) - _log_odds(_PAIRED), 0)
+    belief = is_same[np.ix_(p_heads, s_heads)] + 1e-6
+    # In a swarm, a wave shares its belief among several partners that would serve as well.
+    p_alone, s_alone = (np.maximum(1 - belief.sum(axis, keepdims=True), 0.05) for axis in (1, 0))
+    log_odds = np.log(belief / np.sqrt(p_alone * s_alone) / _PAIRED)
+    gain = np.where(log_odds > 0, log_odds + _COMPLETE, 0)
     first = np.array([track.first for track in tracks])
     matched = zip(*linear_sum_assignment(gain, maximize=True), strict=True)
     s_of = {p: s for p, s in matched if gain[p, s]}
@@ -105,10 +123,6 @@ def _paired(
         *([wave, s_waves[s_of[p]]] if p in s_of else [wave] for p, wave in enumerate(p_waves)),
         *([wave] for s, wave in enumerate(s_waves) if s not in taken),
     ]
-
-
-def _log_odds(probability: Floats | float) -> Reals:
-    return np.log((probability + 1e-6) / (1 + 1e-6 - probability))
 
 
 def _whole(wave: Group, tracks: list[Track], beliefs: Beliefs) -> Track:

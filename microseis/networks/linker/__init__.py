@@ -30,7 +30,10 @@ def link(tracks: list[Track], panel: Panel, weights: Path = WEIGHTS) -> list[Arr
     is_same = np.zeros((len(tracks), len(tracks)), np.float32)
     is_same[*graph.ends.T] = verdicts.is_same.sigmoid().numpy().repeat(2)
     p, s, _ = verdicts.role.softmax(dim=1).numpy().T
-    return gather_events(tracks, Beliefs(verdicts.is_event.sigmoid().numpy(), p, s, is_same))
+    is_echo = np.zeros(is_same.shape, bool)
+    is_echo[*graph.ends.T] = graph.is_echo
+    is_event = verdicts.is_event.sigmoid().numpy()
+    return gather_events(tracks, Beliefs(is_event, p, s, is_same, is_echo))
 
 
 @cache

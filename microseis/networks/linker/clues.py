@@ -22,12 +22,20 @@ _END_CELLS = 6
 _MOST_FOLLOWING = 48  # tracks that one is paired with, which bounds the memory of a swarm
 _ROW_PER_COLUMN_M_S = 2000.0  # rows are scaled to it, so that clues do not depend on their spacing
 _ROW, _COLUMN, _WEIGHT, _LOUDNESS = range(4)
+_LEAD_S, _LOUDER = 1, 17  # among a pair's clues
+_ECHO_S, _ECHO_POWER = 0.4, 0.15
 
 
 class Graph(NamedTuple):
     tracks: Floats  # by track and clue
     pairs: Floats  # by pair and clue
     ends: NDArray[np.int64]  # each pair's two tracks. Pairs 2n and 2n + 1 are the same, reversed
+
+    @property
+    def is_echo(self) -> NDArray[np.bool_]:
+        """By pair."""
+        lead_s, louder = self.pairs[:, _LEAD_S], self.pairs[:, _LOUDER]
+        return (lead_s > 0) & (lead_s < _ECHO_S) & (louder < np.log(_ECHO_POWER))
 
 
 def graph_of(tracks: list[Track], panel: Panel) -> Graph:

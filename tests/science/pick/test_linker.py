@@ -33,7 +33,7 @@ def events(tracks, roles, same=()):
     for a, b, belief in same:
         is_same[a, b] = is_same[b, a] = belief
     is_p, is_s = (np.array([0.98 if role == phase else 0.01 for role in roles]) for phase in "PS")
-    found = gather_events(tracks, Beliefs(np.ones(len(tracks)), is_p, is_s, is_same))
+    found = gather_events(tracks, Beliefs(np.ones(len(tracks)), is_p, is_s, is_same, is_same > 1))
     return sorted(found, key=lambda event: event.tracks[0].first)
 
 
