@@ -55,7 +55,7 @@ def gather_events(tracks: list[Track], beliefs: Beliefs) -> list[Arrivals]:
         _waves([each for each in direct if is_p[each] == wanted], beliefs.is_same)
         for wanted in (True, False)
     )
-    groups = _paired(p_waves, s_waves, tracks, beliefs.is_same)
+    groups = _paired(p_waves, s_waves, tracks, beliefs)
     groups += [[[each]] for each in ranked if is_direct[each] < _DIRECT]
     groups.sort(key=lambda waves: -sum(weight[wave].sum() for wave in waves))
 
@@ -99,11 +99,12 @@ def _waves(ranked: Group, is_same: Floats) -> list[Group]:
 
 
 def _paired(
-    p_waves: list[Group], s_waves: list[Group], tracks: list[Track], is_same: Floats
+    p_waves: list[Group], s_waves: list[Group], tracks: list[Track], beliefs: Beliefs
 ) -> list[list[Group]]:
     """The likeliest matching as a whole, then the waves that it leaves alone."""
     p_heads, s_heads = (np.array([wave[0] for wave in each], int) for each in (p_waves, s_waves))
-    belief = is_same[np.ix_(p_heads, s_heads)] + 1e-6
+    in_role = np.outer(beliefs.is_p[p_heads], beliefs.is_s[s_heads])
+    belief = in_role * beliefs.is_same[np.ix_(p_heads, s_heads)] + 1e-6
     # In a swarm, a wave shares its belief among several partners that would serve as well.
     p_alone, s_alone = (np.maximum(1 - belief.sum(axis, keepdims=True), 0.05) for axis in (1, 0))
     log_odds = np.log(belief / np.sqrt(p_alone * s_alone) / _PAIRED)

@@ -16,6 +16,7 @@ _CELL_M, _CELL_COLUMNS = 16.0, 2
 _NEAR = np.arange(-6, 7)  # columns around a track in which a trace's pick may lie
 _SLOWEST_M_S = 1600.0
 _MIN_PICKS = 3
+_AT_THRESHOLD = 0.5  # the score of an arrival whose traces just reach the threshold
 _MIN_ERROR = 0.5  # columns
 
 
@@ -27,14 +28,15 @@ def events_of(probability: Floats, panel: Panel) -> list[Finding]:
     found = find_tracks(_maps(probability, cell_rows, panel))
     tracks = [track for track in found if not _is_tube_wave(track, panel)]
     either = probability.sum(axis=0)  # a lone trace often shows an onset, but not its phase
-    return findings_of(tracks, panel, lambda track: _picks(track, either, cell_rows))
+    return findings_of(tracks, panel, lambda track: _picks(track, either, cell_rows), _AT_THRESHOLD)
 
 
 def _maps(probability: Floats, cell_rows: int, panel: Panel) -> Maps:
     p, s = (_pooled(each, cell_rows) for each in probability)
     onset: dict[Phase, Floats] = {"P": p, "S": s}
-    # Scaled so that a confidence of one half is an arrival whose traces just reach the threshold.
-    vote = maximum_filter1d(probability.sum(axis=0), len(_NEAR) // 2) / (2 * PICK_THRESHOLD)
+    vote = maximum_filter1d(probability.sum(axis=0), len(_NEAR) // 2) * (
+        _AT_THRESHOLD / PICK_THRESHOLD
+    )
     row = (np.arange(len(p)) + 0.5) * cell_rows - 0.5
     column = (np.arange(p.shape[1]) + 0.5) * _CELL_COLUMNS - 0.5
     event = _pooled(np.minimum(vote, 1), cell_rows)

@@ -30,12 +30,15 @@ def tracks_of(probability: Floats, view: View, panel: Panel) -> list[Track]:
     return find_tracks(Maps(event, {"P": p, "S": s}, rows, columns, panel.rate_hz, panel.spacing_m))
 
 
-def findings_of(tracks: list[Track], panel: Panel, pick: Pick) -> list[Finding]:
-    return [finding for arrivals in link(tracks, panel) if (finding := _finding(arrivals, pick))]
+def findings_of(
+    tracks: list[Track], panel: Panel, pick: Pick, picked_score: float = _PICKED_SCORE
+) -> list[Finding]:
+    found = (_finding(arrivals, pick, picked_score) for arrivals in link(tracks, panel))
+    return [finding for finding in found if finding]
 
 
-def _finding(arrivals: Arrivals, pick: Pick) -> Finding | None:
-    least = min(_PICKED_SCORE, max(track.score for track in arrivals.tracks))
+def _finding(arrivals: Arrivals, pick: Pick, picked_score: float) -> Finding | None:
+    least = min(picked_score, max(track.score for track in arrivals.tracks))
     picks = tuple(each for t in arrivals.tracks if t.score >= least and (each := pick(t)))
     if not picks:
         return None
