@@ -16,7 +16,7 @@ _SEARCH, _ROUNDS = 4, 4  # columns each way, and refinements after that
 _STRETCH_VALUES = 15  # about how many independent values a few rows of windows hold
 _SMOOTH_ROWS, _TRACK_ROWS = 2.0, 4.0
 _MAX_SHIFT = 0.7  # columns in one round: beyond it a wave is not linear in its shift
-_VISIBLE, _VISIBLE_SHARE = 0.4, 0.6  # a probability, or for a faint arrival a share of its best
+_VISIBLE, _VISIBLE_SHARE = 0.5, 0.7  # a probability, or for a faint arrival a share of its best
 _MIN_ROWS = 3
 _OVERLAP = 14  # columns
 

@@ -65,12 +65,12 @@ def distances_m(channels, spacing_m=4.0):
     return np.linalg.norm(positions_m(channels, spacing_m) - SOURCE_M, axis=1)
 
 
-def add_event(values, first_arrival_s, peak=30.0, rate_hz=1000, spacing_m=4.0):
+def add_event(values, first_arrival_s, peak=30.0, rate_hz=1000, spacing_m=4.0, pulse=None):
     """Adds P, S and coda, whose largest value is `peak`. Returns the origin time."""
     origin_s = first_arrival_s - distances_m(len(values), spacing_m).min() / VP_M_S
     rock = Rock(VP_M_S, VS_M_S)
     mechanism = fault_mechanism(rock, np.array([0.8, 0.6, 0]), np.array([-0.6, 0.8, 0]))
-    source = Source(origin_s, SOURCE_M, -0.5, mechanism, DampedSine())
+    source = Source(origin_s, SOURCE_M, -0.5, mechanism, pulse or DampedSine())
     event = np.zeros((max(len(values), 2), values.shape[1]), np.float32)  # two give a direction
     recorder = Recorder(positions_m(len(event), spacing_m), 10, rate_hz)
     add_direct_waves(event, 0, recorder, rock, source)

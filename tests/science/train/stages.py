@@ -10,10 +10,10 @@ CHANNELS = 48
 TIMES_S = (3.0, 7.0, 11.0, 15.0, 19.0)
 
 
-def labelled_stage(folder, with_picks=True, times_s=TIMES_S, **options):
+def labelled_stage(folder, with_picks=True, times_s=TIMES_S, pulse=None, **options):
     values, labels = white(CHANNELS, 24_000), []
     for time_s in times_s:
-        origin_s = add_event(values, time_s)
+        origin_s = add_event(values, time_s, pulse=pulse)
         picks = [
             Picks(
                 phase,

@@ -7,11 +7,12 @@ from microseis.errors import InputError
 from microseis.networks import shipped_models
 from microseis.networks.panels import Curve, Finding, Panel, Scene, Truth
 from microseis.pick.curves import PhasePicks
+from microseis.simulate.wavelets import Brune
 from microseis.train import Data, EvaluateSettings, Label, evaluate
 from microseis.train.finish import choose_threshold
 from microseis.train.scores import Tally
 from tests.science.networks.tiny import write_tiny_model
-from tests.science.pipeline.recordings import at
+from tests.science.pipeline.recordings import DampedSine, at
 from tests.science.train.stages import labelled_stage
 
 
@@ -48,12 +49,13 @@ def test_a_stage_is_scored_against_its_labels(tmp_path):
     assert progress[-1] == 1
 
 
-PICKED_LATE = pytest.mark.xfail(strict=True, reason="this pulse swells, and S is 2.06 ms late")
+PICKED_LATE = pytest.mark.xfail(strict=True, reason="its second lobe is the larger: 2.4 ms late")
 
 
-@pytest.mark.parametrize("phase", ["P", pytest.param("S", marks=PICKED_LATE)])
-def test_a_stages_picks_are_within_two_milliseconds(tmp_path, phase):
-    data = Data(stage=labelled_stage(tmp_path))
+@pytest.mark.parametrize("phase", ["P", "S"])
+@pytest.mark.parametrize("pulse", [Brune(100, 3), pytest.param(DampedSine(), marks=PICKED_LATE)])
+def test_a_stages_picks_are_within_two_milliseconds(tmp_path, phase, pulse):
+    data = Data(stage=labelled_stage(tmp_path, pulse=pulse))
     result = evaluate(shipped_models()["neural"], EvaluateSettings(source="stage"), data)
     assert {errors.phase: errors.median_ms for errors in result.pick_errors}[phase] <= 2
 
