@@ -22,7 +22,7 @@ from microseis.locate.arrivals import (
     sensors_of,
 )
 from microseis.locate.bins import Bins
-from microseis.locate.fit import OUTLIER_SIGMAS, Fit, Setup, fit_source, inliers, search_labels
+from microseis.locate.fit import Fit, Setup, fit_source, inliers, search_labels
 from microseis.locate.location import Location, Unlocated
 from microseis.locate.noise import velocity_terms
 from microseis.locate.posterior import Posterior, sample_posterior
@@ -136,7 +136,7 @@ class Locator:
         if isinstance(direct, Location) and direct.rms_s <= worst_s:
             notes = (*direct.notes, _DIRECT_NOTE)
             return direct.model_copy(update={"head_waves": False, "notes": notes})
-        poor_s = OUTLIER_SIGMAS * self.settings.pick_error_s
+        poor_s = _COMPARABLE_MISFIT * self.settings.pick_error_s
         if isinstance(found, Location) and found.rms_s > poor_s:
             return Unlocated("its picks fit only as faint head waves, and then poorly")
         return found
