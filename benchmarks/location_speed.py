@@ -24,11 +24,13 @@ def main(events: int) -> None:
     start = perf_counter()
     locator = Locator(THREE_FIBERS)
     click.echo(f"Travel-time table: {perf_counter() - start:.2f} s")
-    locator.locate(picked[0])  # compiles, or loads what was compiled
-    start = perf_counter()
-    for picks in picked:
-        locator.locate(picks)
-    click.echo(f"Location: {events / (perf_counter() - start):.0f} events a second")
+    rates = []
+    for _ in range(3):  # the first also compiles, or loads what was compiled
+        start = perf_counter()
+        for picks in picked:
+            locator.locate(picks)
+        rates.append(events / (perf_counter() - start))
+    click.echo(f"Location: {max(rates):.0f} events a second, the best of three passes")
     for count in (100_000, 1_000_000):
         times_ns = rng.integers(0, count * 10**9 // 30, count).tolist()
         detections = [Detection("ABV"[n % 3], t, 0.1, 1.0) for n, t in enumerate(times_ns)]

@@ -7,6 +7,7 @@ and one polar angle at every azimuth, and a mirror pair has azimuths of opposite
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from microseis.locate.arrivals import Floats
 
@@ -31,12 +32,10 @@ class Frame:
         return cls(origin_m, axes, along.max(), np.hypot(across, normal).max(), normal.max())
 
     def to_site(self, spherical: Floats) -> Floats:
-        range_m, polar = np.exp(spherical[..., LOG_RANGE]), spherical[..., POLAR]
-        radial_m, azimuth = range_m * np.sin(polar), spherical[..., AZIMUTH]
-        local = np.empty_like(spherical)
-        local[..., 0] = range_m * np.cos(polar)
-        local[..., 1], local[..., 2] = radial_m * np.cos(azimuth), radial_m * np.sin(azimuth)
-        return self.origin_m + local @ self.axes
+        points = np.ascontiguousarray(spherical, float).reshape(-1, 3)
+        return _to_site(points, self.origin_m, np.ascontiguousarray(self.axes)).reshape(
+            spherical.shape
+        )
 
     def to_local(self, points_m: Floats) -> Floats:
         return (points_m - self.origin_m) @ self.axes.T
@@ -50,6 +49,18 @@ class Frame:
     def reflect(self, points_m: Floats) -> Floats:
         """The images in the receivers' plane."""
         return points_m - 2 * self.to_local(points_m)[..., 2:] * self.axes[2]
+
+
+@njit(cache=True, nogil=True)
+def _to_site(spherical: Floats, origin_m: Floats, axes: Floats) -> Floats:
+    points_m = np.empty_like(spherical)
+    for n in range(len(spherical)):
+        range_m, polar = np.exp(spherical[n, LOG_RANGE]), spherical[n, POLAR]
+        radial_m, azimuth = range_m * np.sin(polar), spherical[n, AZIMUTH]
+        x, y, z = range_m * np.cos(polar), radial_m * np.cos(azimuth), radial_m * np.sin(azimuth)
+        for k in range(3):
+            points_m[n, k] = origin_m[k] + x * axes[0, k] + y * axes[1, k] + z * axes[2, k]
+    return points_m
 
 
 def wrapped(angle: Floats) -> Floats:

@@ -33,8 +33,8 @@ class TravelTimeTable:
         _interpolate(
             self.slowness_s_m,
             (_OFFSETS - 1) ** 2 / self.max_offset_m,
-            _with_node(sources_m, self.source_depth_m),
-            _with_node(receivers_m, self.receiver_depth_m),
+            _with_node(np.ascontiguousarray(sources_m, float), self.source_depth_m),
+            _with_node(np.ascontiguousarray(receivers_m, float), self.receiver_depth_m),
             wave,
             times_s,
         )
@@ -77,11 +77,16 @@ def build_table(
     return TravelTimeTable(sources_m, receivers_m, reach_m, slowness)
 
 
+@njit(cache=True, nogil=True)
 def _with_node(points_m: Floats, depths_m: Floats) -> Floats:
     """Adds a fourth column: the fractional index of each point's depth."""
     located = np.empty((len(points_m), 4))
-    located[:, :3] = points_m
-    located[:, 3] = np.interp(points_m[:, 2], depths_m, np.arange(len(depths_m)))
+    for n in range(len(points_m)):
+        east_m, north_m, depth_m = points_m[n, 0], points_m[n, 1], points_m[n, 2]
+        above = min(max(np.searchsorted(depths_m, depth_m) - 1, 0), len(depths_m) - 2)
+        down = (depth_m - depths_m[above]) / (depths_m[above + 1] - depths_m[above])
+        located[n, 0], located[n, 1], located[n, 2] = east_m, north_m, depth_m
+        located[n, 3] = above + min(max(down, 0.0), 1.0)
     return located
 
 
