@@ -76,7 +76,7 @@ def gather_events(tracks: list[Track], beliefs: Beliefs) -> list[Arrivals]:
     return events
 
 
-def _claim(heads: Group, weight: Reals, beliefs: Beliefs) -> Reals:
+def _claim(heads: Group, weight: Reals, beliefs: Beliefs) -> Floats:
     """That each track belongs to this event.
 
     One that has its P has no use for another, however well that would suit its S.
