@@ -110,7 +110,6 @@ def _power(samples: Floats) -> float:
     return total / count
 
 
-@njit(cache=True, nogil=True)
 def _moveout_clues(along_m: Reals, time_s: Reals, weight: Reals) -> Reals:
     """From a parabola: the slope, the distance that its bend implies, the misfit, and the apex."""
     share = weight / weight.sum()
