@@ -3,7 +3,8 @@
 import ctypes
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
@@ -36,21 +37,38 @@ def thread_count() -> int:
 def map_threads(
     work: Callable[[Item], Result], items: Sequence[Item], at_most: int | None = None
 ) -> list[Result]:
-    return list(stream_threads(work, items, at_most))
+    threads = _threads_for(items, at_most)
+    if threads <= 1:
+        return [work(item) for item in items]
+    with _pool(threads) as pool:
+        return list(pool.map(work, items))
 
 
 def stream_threads(
     work: Callable[[Item], Result], items: Sequence[Item], at_most: int | None = None
 ) -> Iterator[Result]:
-    """The results in order, each as soon as it is ready."""
-    threads = min(thread_count(), len(items), at_most or len(items))
+    """The results in order. However slowly they are taken, no more wait than there are threads."""
+    threads = _threads_for(items, at_most)
     if threads <= 1:
         yield from map(work, items)
         return
-    # A pool per call: a lasting one would not survive a worker's fork.
+    with _pool(threads) as pool:
+        begun = deque(pool.submit(work, item) for item in items[:threads])
+        for item in items[threads:]:
+            begun.append(pool.submit(work, item))
+            yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
+
+
+def _threads_for(items: Sized, at_most: int | None) -> int:
+    return min(thread_count(), len(items), at_most or len(items))
+
+
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """One for each call: a lasting one would not survive a worker's fork."""
     share = (_share, "threads", thread_count() // threads)
-    with ThreadPoolExecutor(threads, initializer=setattr, initargs=share) as pool:
-        yield from pool.map(work, items)
+    return ThreadPoolExecutor(threads, initializer=setattr, initargs=share)
 
 
 def share_out(work: Callable[[slice], object], count: int) -> None:

@@ -13,6 +13,7 @@ from microseis.threads import share_out
 MIN_COMMON_MODE_ROWS = 8  # the median of fewer is mostly their own signal
 _COLUMNS_AT_ONCE = 512
 _SHORT_SHARE = 0.75
+_LANES = 128
 
 
 def common_mode(values: Floats) -> Floats:
@@ -101,31 +102,32 @@ def _block_power(power: Floats, blocks: Floats) -> None:
 def _running_quantile(
     values: Floats, radius: int, quantile: float, if_short: float, level: Floats
 ) -> None:
-    columns = values.shape[1]
-    ordered = np.empty(2 * radius + 2, np.float32)
-    for row in range(len(values)):
-        count = 0
+    """Keeps a sorted window for many rows side by side, so that updating them is vectorized."""
+    columns, absent = values.shape[1], np.float32(np.inf)
+    for first in range(0, len(values), _LANES):
+        rows = min(_LANES, len(values) - first)
+        ordered, count = np.full((2 * radius + 2, _LANES), absent), np.zeros(_LANES, np.int64)
+        series = np.full((columns + 3 * radius + 1, _LANES), absent)
+        for row in range(rows):
+            for column, value in enumerate(values[first + row]):
+                series[column + 2 * radius + 1, row] = absent if np.isnan(value) else value
         for column in range(-radius, columns):
-            if column > radius and not np.isnan(values[row, column - radius - 1]):
-                _remove(ordered, count, values[row, column - radius - 1])
-                count -= 1
-            if column + radius < columns and not np.isnan(values[row, column + radius]):
-                _insert(ordered, count, values[row, column + radius])
-                count += 1
-            if column >= 0:
-                share = quantile if count > _SHORT_SHARE * radius else if_short
-                level[row, column] = ordered[int(share * count)] if count else np.nan
+            leaving, entering = series[column + radius], series[column + 3 * radius + 1]
+            _exchange(ordered, leaving, entering)
+            for row in range(rows):
+                count[row] += int(entering[row] < absent) - int(leaving[row] < absent)
+                share = quantile if count[row] > _SHORT_SHARE * radius else if_short
+                found = ordered[int(share * count[row]), row] if count[row] else np.nan
+                level[first + row, max(column, 0)] = found
 
 
 @njit(cache=True, nogil=True)
-def _insert(ordered: Floats, count: int, value: float) -> None:
-    while count > 0 and ordered[count - 1] > value:
-        ordered[count] = ordered[count - 1]
-        count -= 1
-    ordered[count] = value
-
-
-@njit(cache=True, nogil=True)
-def _remove(ordered: Floats, count: int, value: float) -> None:
-    for n in range(count - 1):
-        ordered[n] = ordered[n + 1] if ordered[n] >= value else ordered[n]
+def _exchange(ordered: Floats, leaving: Floats, entering: Floats) -> None:
+    below = np.full(_LANES, -np.inf, np.float32)
+    for rank in range(len(ordered) - 1):
+        own, above = ordered[rank], ordered[rank + 1]
+        for n in range(len(own)):
+            here, higher, lower, new = own[n], above[n], below[n], entering[n]
+            kept = higher if here >= leaving[n] else here
+            least = lower if lower > new else new
+            own[n], below[n] = least if least < kept else kept, kept

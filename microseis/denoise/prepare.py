@@ -16,6 +16,7 @@ from microseis.condition.fir import Floats
 from microseis.condition.mending import MIN_ROWS, SPAN, mended
 from microseis.condition.reduce import reduce_originals
 from microseis.condition.spacing import estimate_spacing_m
+from microseis.denoise import fading
 from microseis.denoise.settings import DenoiseSettings
 from microseis.geometry.site import Fiber
 from microseis.read import Segment
@@ -24,6 +25,7 @@ from microseis.threads import map_threads
 ALIGNMENT = 128  # samples; a window starts on a multiple, so all windows are cut into patches alike
 _HIGH_PASS_CYCLES = 1.5  # each side
 _SPIKE_RATIO = 2.5
+_PARTS_OF_ROW = 4, 5, 3, 2, 7, 1  # the first that divides its channels
 _ROWS_AT_ONCE = 16
 _MOST_GUESSED = 4  # channels; a wrong guess at more would smear short waves
 
@@ -52,10 +54,9 @@ def prepare(
     grid = denoising_grid(segment, fiber, settings)
     taps = _integrating_high_pass(grid.rate_hz, settings.low_hz)
     wanted = _aligned(first, stop, grid.length(segment))
-    margin = len(taps) // 2 + 2 * SPAN
+    margin = len(taps) // 2 + 2 * SPAN + (fading.REACH if _parts_of_row(grid, settings) > 1 else 0)
     window = _aligned(wanted.start - margin, wanted.stop + margin, grid.length(segment))
-    spike_ratio = _SPIKE_RATIO if settings.remove_spikes else None
-    values, warnings = reduce_originals(segment, grid, window, fiber.ignored_channels, spike_ratio)
+    values, warnings = _differences(segment, fiber, grid, settings, window)
     is_missing = np.isnan(values)
     values[is_missing] = 0
     _filter_differences(values, taps)
@@ -64,6 +65,25 @@ def prepare(
         warnings.append("The fiber is too short to tell common mode from signal, so it stays.")
     own = values[:, wanted.start - window.start : wanted.stop - window.start]
     return Prepared(grid, wanted.start, own, tuple(warnings))
+
+
+def _parts_of_row(grid: Grid, settings: DenoiseSettings) -> int:
+    """Into how many equal parts a row is weighed. The rest of its averaging is plain."""
+    fitting = (parts for parts in _PARTS_OF_ROW if grid.group % parts == 0)
+    # The papers' methods take a plain average, as they were published.
+    return next(fitting) if settings.remove_spikes and settings.method == "spectral" else 1
+
+
+def _differences(
+    segment: Segment, fiber: Fiber, grid: Grid, settings: DenoiseSettings, window: range
+) -> tuple[Floats, list[str]]:
+    parts = _parts_of_row(grid, settings)
+    finer = replace(grid, group=grid.group // parts)
+    # The weights deal with a lone channel's bursts better than leaving it out does.
+    is_weighed_alone = parts > 1 and finer.group == 1
+    spike_ratio = _SPIKE_RATIO if settings.remove_spikes and not is_weighed_alone else None
+    values, warnings = reduce_originals(segment, finer, window, fiber.ignored_channels, spike_ratio)
+    return fading.weighted_rows(values, parts) if parts > 1 else values, warnings
 
 
 def _aligned(first: int, stop: int, length: int) -> range:

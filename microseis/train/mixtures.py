@@ -45,7 +45,10 @@ class Mixtures(Scenes):
     def _from_stage(self, random: Random, rows: int, columns: int, is_real: bool) -> Scene:
         assert self.period
         stretch, event_ns = self.period.any_moment(random)
-        band = DenoiseSettings(high_hz=min(columns, 1000) / 1.024 / SAMPLES_PER_CYCLE)
+        band = DenoiseSettings(
+            method="masked-trace" if self.is_self_supervised else "spectral",
+            high_hz=min(columns, 1000) / 1.024 / SAMPLES_PER_CYCLE,
+        )
         times_ns = [event_ns, *random.integers(stretch.start_ns, stretch.end_ns, _CANDIDATES - 1)]
         panels = [_window(stretch, band, int(time_ns), columns) for time_ns in times_ns]
         top = random.integers(max(len(panels[0].values) - rows, 0) + 1)

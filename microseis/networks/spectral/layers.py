@@ -16,6 +16,7 @@ from microseis.networks.spectral.patches import FREQUENCIES, ROWS
 REACH = 16  # patches each side in time that a gain depends on
 _DILATIONS = ((1, 1), (1, 2), (2, 4), (3, 8), (1, 1))
 _CLUES = 6
+_BELL_SIGMAS, _BAND = 2.3, 16
 _TYPICAL = 0.85  # of log(1 + power over the background) in noise
 _PLACE, _TIME, _WAVENUMBER, _FREQUENCY = 1, 2, 3, 4
 
@@ -122,7 +123,14 @@ def _smooth(values: Tensor, axis: int, sigma: float) -> Tensor:
     bell = _bell(values.shape[axis], sigma, axis == _WAVENUMBER, values.device)
     if axis == _FREQUENCY:
         return values @ bell.T
-    return (bell @ values.flatten(axis + 1)).view(values.shape)
+    flat, reach = values.flatten(axis + 1), int(_BELL_SIGMAS * sigma)
+    if len(bell) <= 2 * _BAND:
+        return (bell @ flat).view(values.shape)
+    parts = []
+    for first in range(0, len(bell), _BAND):  # a long axis's matrix is nearly all zeros
+        near = slice(max(first - reach, 0), first + _BAND + reach)
+        parts.append(bell[first : first + _BAND, near] @ flat[..., near, :])
+    return torch.cat(parts, dim=-2).view(values.shape)
 
 
 @lru_cache(maxsize=64)
@@ -131,7 +139,7 @@ def _bell(size: int, sigma: float, wraps: bool, device: torch.device) -> Tensor:
     index = torch.arange(size, device=device)
     away = (index[:, None] - index).abs()
     away = torch.minimum(away, size - away) if wraps else away
-    weight = torch.exp(-((away / sigma) ** 2) / 2) * (away <= 2.3 * sigma)
+    weight = torch.exp(-((away / sigma) ** 2) / 2) * (away <= _BELL_SIGMAS * sigma)
     return weight / weight.sum(dim=1, keepdim=True)
 
 

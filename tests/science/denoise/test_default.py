@@ -104,10 +104,11 @@ def test_denoising_lets_sta_lta_find_what_it_missed(tmp_path):
     assert times_s(run(record, denoiser="spectral")[0]) == [pytest.approx(5.05, abs=0.1)]
 
 
-def test_it_beats_despiking_and_fk_on_a_real_event(real_data):
+@pytest.mark.parametrize(("snr", "gain_db"), [(0.5, 7), (2, 2)])
+def test_it_beats_despiking_and_fk_on_a_real_event(real_data, snr, gain_db):
     forge = real_data / "forge2019"
     background = forge_like_noise(forge / "events" / QUIET_RECORDS[0], 4, 77)[quality.DEEP]
     errors = quality.errors_db(
-        quality.true_event(forge, "190502145905"), background, 0.5, ("spectral",)
+        quality.true_event(forge, "190502145905"), background, snr, ("spectral",)
     )
-    assert errors["spectral"] < errors[quality.BASELINE] - 7
+    assert errors["spectral"] < errors[quality.BASELINE] - gain_db
