@@ -16,7 +16,7 @@ from benchmarks.large_catalogs import timed
 from benchmarks.large_stage import EVENTS_A_FILE, write_file, write_site
 from dasweb.client import stages
 from dasweb.client.session import Session
-from dasweb.client.transfer import upload_file
+from dasweb.client.transfer import upload_file, upload_files
 from tests.system.running import Running, dasweb
 
 _SHOWS = "count => Number(document.getElementById('event-count').textContent) >= count"
@@ -28,8 +28,7 @@ def overhead(platform: Running, session: Session, site: int, paths: list[Path]) 
     stage = platform.create("stages/", site=site, name="Batch")["id"]
 
     def send() -> None:
-        for path in paths:
-            upload_file(session, stage, path, path.name, lambda _: None)
+        assert not list(upload_files(session, stage, {p: p.name for p in paths}, lambda _: None))
         platform.wait_for_jobs(stage, 600)
 
     def run() -> None:

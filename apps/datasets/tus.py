@@ -23,7 +23,7 @@ from microseis.errors import InputError
 
 VERSION = "1.0.0"
 MEDIA_TYPE = "application/offset+octet-stream"
-_BLOCK_BYTES = 256 * 1024
+_BLOCK_BYTES = 2**20
 _SILENCE_S = 120
 
 

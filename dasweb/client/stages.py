@@ -69,7 +69,7 @@ def ensure_monitor(session: Session, stage_id: int, rules: dict[str, Any] | None
 def follow_job(
     session: Session,
     job_id: int,
-    on_progress: Callable[[Resource], None],
+    on_progress: Callable[[Resource], object],
     say: Callable[[str], None],
 ) -> Resource:
     """Relays the log until the job ends, and returns the job."""

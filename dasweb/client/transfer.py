@@ -1,7 +1,8 @@
-"""Sending one file by tus."""
+"""Sending files by tus."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from dasweb.client.session import ApiError, Session
@@ -9,6 +10,8 @@ from microseis.errors import InputError
 from microseis.read import find_files, is_sidecar
 
 _PIECE_BYTES = 16 * 2**20
+_FILES_AT_ONCE = 3  # so that the server stores one piece while the next is on its way
+_FILE_REFUSED = (400, 413)
 _TUS = {"Tus-Resumable": "1.0.0"}
 
 
@@ -23,6 +26,32 @@ def named_files(paths: Sequence[Path]) -> dict[Path, str]:
     if not files:
         raise InputError(f"There are no recordings in {', '.join(map(str, paths))}.")
     return files
+
+
+def upload_files(
+    session: Session, stage_id: int, files: Mapping[Path, str], on_bytes: Callable[[int], object]
+) -> Iterator[str]:
+    """Says of each file that is left out why. `on_bytes` is told how many more the server holds."""
+
+    def send(path: Path) -> str | None:
+        sent = 0
+
+        def report(offset: int) -> None:
+            nonlocal sent
+            on_bytes(offset - sent)
+            sent = offset
+
+        try:
+            upload_file(session, stage_id, path, files[path], report)
+        except (InputError, OSError) as error:
+            if isinstance(error, ApiError) and error.status not in _FILE_REFUSED:
+                raise
+            return f"Left out {files[path]}: {error}"
+        return None
+
+    # Unlike an executor's, this pool's threads do not hold up an interrupted program.
+    with ThreadPool(_FILES_AT_ONCE) as pool:
+        yield from filter(None, pool.imap_unordered(send, files))
 
 
 def upload_file(

@@ -1,17 +1,13 @@
 import sys
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import click
 from tqdm import tqdm
 
 from dasweb.client import stages
-from dasweb.client.session import ApiError, Session
-from dasweb.client.transfer import named_files, upload_file
+from dasweb.client.session import Session
+from dasweb.client.transfer import named_files, upload_files
 from microseis.errors import InputError
-
-_FILE_REFUSED = (400, 413)
 
 
 @click.command("upload")
@@ -63,27 +59,21 @@ def command(
 
 
 def _send_all(session: Session, stage_id: int, files: dict[Path, str]) -> None:
-    sizes = {path: path.stat().st_size if path.exists() else 0 for path in files}
-    with tqdm(total=sum(sizes.values()), desc="Uploading", unit="B", unit_scale=True) as bar:
-        before = 0
-        for path, name in files.items():
-            try:
-                upload_file(session, stage_id, path, name, partial(_advance, bar, before))
-            except (InputError, OSError) as error:
-                if isinstance(error, ApiError) and error.status not in _FILE_REFUSED:
-                    raise
-                _say(f"Left out {name}: {error}")
-            before += sizes[path]
+    total = sum(path.stat().st_size for path in files if path.exists())
+    with tqdm(total=total, desc="Uploading", unit="B", unit_scale=True) as bar:
 
+        def advance(more_bytes: int) -> None:
+            with bar.get_lock():
+                bar.update(more_bytes)
 
-def _advance(bar: "tqdm[Any]", before: int, position: int) -> None:
-    bar.update(before + position - bar.n)
+        for refusal in upload_files(session, stage_id, files, advance):
+            _say(refusal)
 
 
 def _wait_for(session: Session, job_id: int) -> None:
     with tqdm(total=100, desc="Processing", bar_format="{l_bar}{bar}| {elapsed}") as bar:
         job = stages.follow_job(
-            session, job_id, lambda job: _advance(bar, 0, round(100 * job["progress"])), _say
+            session, job_id, lambda job: bar.update(round(100 * job["progress"]) - bar.n), _say
         )
     if job["status"] != "succeeded":
         raise InputError(f"The processing ended as {job['status']}. {job['error']}")
