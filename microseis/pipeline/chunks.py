@@ -24,7 +24,7 @@ from microseis.read import Record, Segment
 from microseis.read.info import duration_ns
 from microseis.spans import equal_parts
 
-_MAX_CHUNK_S = 120.0
+_MAX_CHUNK_S = 60.0
 _MAX_WORKING_VALUES = 24_000_000  # bounds memory
 _MAX_ORIGINAL_VALUES = 600_000_000  # bounds time
 

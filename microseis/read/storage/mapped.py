@@ -1,7 +1,8 @@
-"""Uncompressed samples at known offsets, read through a memory map."""
+"""Uncompressed samples at known offsets, read through a memory map or trace by trace."""
 
 import mmap
 from collections.abc import Iterable, Iterator
+from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from microseis.threads import map_threads, thread_count
 
 _MAX_THREADS = 4  # a copy is bound by memory, not by cores
 _THREADED_BYTES = 8 << 20
+_LONG_TRACE_BYTES, _FETCHED_BYTES = 32 << 10, 24 << 20
 
 
 class Block(NamedTuple):
@@ -58,13 +60,14 @@ def _merged(last: Block, new: Block) -> Block | None:
 
 
 def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
-    with path.open("rb") as file:
-        memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     encoding = encoding_of(layout["dtype"])
-    blocks = map(Block._make, layout["blocks"])
-    views = [_view(memory, encoding.stored, *part) for part in _parts(blocks, window)]
-    if views and _is_sparse(views[0]):
-        memory.madvise(mmap.MADV_RANDOM)
+    parts = list(_parts(map(Block._make, layout["blocks"]), window))
+    with path.open("rb") as file:
+        if len(parts) == 1 and _is_cut_from_long_traces(encoding.stored, *parts[0]):
+            views = [_fetched(file.fileno(), encoding.stored, *parts[0])]
+        else:
+            memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            views = [_view(memory, encoding.stored, *part) for part in parts]
     if len(views) == 1 and encoding.stored == encoding.decoded and views[0].flags.aligned:
         return views[0]
     return _assemble(views, encoding, window)
@@ -84,16 +87,30 @@ def _parts(blocks: Iterable[Block], window: Window) -> Iterator[tuple[Block, Win
 
 def _view(memory: mmap.mmap, dtype: np.dtype[Any], block: Block, window: Window) -> NDArray[Any]:
     strides = block.channel_stride, block.sample_stride
-    offset = block.offset + window.first_channel * strides[0] + window.first * strides[1]
+    offset = _offset(block, window)
     span = sum((count - 1) * stride for count, stride in zip(window.shape, strides, strict=True))
     if offset + span + dtype.itemsize > len(memory):
         raise InputError("it is shorter than when it was first read")
     return np.ndarray(window.shape, dtype, memory, offset, strides)
 
 
-def _is_sparse(view: NDArray[Any]) -> bool:
-    """A few samples from each long trace, for which reading ahead would fetch the whole file."""
-    return view.shape[1] * view.strides[1] < mmap.PAGESIZE < view.strides[0] // 8
+def _is_cut_from_long_traces(dtype: np.dtype[Any], block: Block, window: Window) -> bool:
+    """Mapping such a window costs more than copying it, and reads ahead what is not wanted."""
+    is_long = block.sample_stride == dtype.itemsize and block.channel_stride >= _LONG_TRACE_BYTES
+    return is_long and 0 < prod(window.shape) * dtype.itemsize <= _FETCHED_BYTES
+
+
+def _fetched(descriptor: int, dtype: np.dtype[Any], block: Block, window: Window) -> NDArray[Any]:
+    from microseis.read.storage.gathered import gather  # numba is slow to import
+
+    values = np.empty(window.shape, dtype)
+    gather(descriptor, _offset(block, window), block.channel_stride, values.view(np.uint8))
+    return values
+
+
+def _offset(block: Block, window: Window) -> int:
+    across = window.first_channel * block.channel_stride
+    return block.offset + across + window.first * block.sample_stride
 
 
 def _assemble(views: list[NDArray[Any]], encoding: Encoding, window: Window) -> NDArray[Any]:

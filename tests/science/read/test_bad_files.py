@@ -205,6 +205,7 @@ def test_a_damaged_header_is_refused_or_read_in_full(intact, damage):
 @pytest.mark.parametrize("write", [w.write_segy, w.write_interleaved_tdms, w.write_prodml])
 def test_inspection_and_windows_do_not_load_the_file(path, write):
     write(path, w.noise(200, 20_000))
+    inspect_file(path)  # imports what it needs, which is not what is measured
     tracemalloc.start()
     read_samples(inspect_file(path), 9000, 9100)
     peak = tracemalloc.get_traced_memory()[1]

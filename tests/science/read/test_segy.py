@@ -34,6 +34,17 @@ def test_sample_formats(path, kind, order):
     assert_reads(write_segy(path, data, kind=kind, order=order), data)
 
 
+@pytest.mark.parametrize("order", "><")
+@pytest.mark.parametrize("kind", ["ibm", "i2", "f4", "int24"])
+def test_a_window_of_long_traces_and_a_file_that_then_shrinks(path, kind, order):
+    data = np.tile(DATA, 100) + np.arange(20_000, dtype=np.float32) // 200
+    info = assert_reads(write_segy(path, data, kind=kind, order=order), data)
+    np.testing.assert_array_equal(read_samples(info, 9001, 9777, slice(2, 5)), data[2:5, 9001:9777])
+    path.write_bytes(path.read_bytes()[:-10])
+    with pytest.raises(FileError, match="shorter than when it was first read"):
+        read_samples(info, 19_000)
+
+
 @pytest.mark.parametrize("endian", ["big", "little"])
 def test_ibm_floats_written_by_segyio(path, endian):
     import segyio

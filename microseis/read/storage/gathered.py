@@ -1,0 +1,31 @@
+"""Reads the same stretch of many long traces, without Python's lock between one and the next."""
+
+import os
+
+import numpy as np
+from numba import njit, types
+from numpy.typing import NDArray
+
+from microseis.errors import InputError
+
+_pread = types.ExternalFunction(
+    "pread", types.intp(types.intc, types.uintp, types.uintp, types.int64)
+)
+
+
+def gather(descriptor: int, offset: int, stride: int, rows: NDArray[np.uint8]) -> None:
+    """Fills each row with the file's bytes from `offset` on, and `stride` further for the next."""
+    for row in range(_read_rows(descriptor, offset, stride, rows), len(rows)):
+        # A read fell short. Python's own call says why, or goes on after a signal.
+        if os.preadv(descriptor, [rows[row].data], offset + row * stride) < rows.shape[1]:
+            raise InputError("it is shorter than when it was first read")
+
+
+@njit(cache=True, nogil=True)
+def _read_rows(descriptor: int, offset: int, stride: int, rows: NDArray[np.uint8]) -> int:
+    """How many were read whole."""
+    for row in range(len(rows)):
+        address, size = rows[row].ctypes.data, np.uintp(rows.shape[1])
+        if _pread(np.intc(descriptor), address, size, offset + row * stride) != rows.shape[1]:
+            return row
+    return len(rows)
