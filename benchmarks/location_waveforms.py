@@ -4,6 +4,7 @@ python -m benchmarks.location_waveforms
 """
 
 import csv
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -17,7 +18,9 @@ from microseis.compare import CompareSettings, compare_catalogs
 from microseis.detect.detection import Picks
 from microseis.geometry.site import ChannelPositions, Fiber, Site, fiber_for
 from microseis.geometry.site_file import read_site
-from microseis.locate import LocateSettings, Location, Locator
+from microseis.locate import LocateSettings, Location, Locator, Unlocated
+from microseis.locate.stack_search import Section
+from microseis.locate.stacking import Stacker, StackSettings
 from microseis.magnitude import Magnitude
 from microseis.networks import cached_model, shipped_models
 from microseis.networks.wamriew.config import WamriewConfig
@@ -91,26 +94,40 @@ def _scores(rows: np.ndarray, sources: int, extra: int) -> dict[str, float]:
     }
 
 
-def wamriew_scores(count: int) -> dict[str, float]:
+def wamriew_scores(seeds: range) -> dict[str, dict[str, float]]:
     """On scenes like those that the paper's networks are evaluated on, at an SNR of 5 to 100."""
     plane, model = Plane(WamriewConfig()), cached_model(shipped_models()["neural"])
-    recorder, rows = plane.layout.recorder, []
+    recorder, depth_m = plane.layout.recorder, plane.layout.recorder.positions_m[:, 2]
     survey = ChannelPositions(np.arange(recorder.channels), *recorder.positions_m.T)
     site = replace(WAMRIEW, fibers=(Fiber("V", positions=survey),))
     locator = Locator(site, LocateSettings(head_waves=False))  # the paper simulates none
-    for random in map(np.random.default_rng, range(count)):
+    stackers = {
+        "stack": Stacker(WAMRIEW.velocity, depth_m, StackSettings()),
+        "stack, leaving none out": Stacker(WAMRIEW.velocity, depth_m, StackSettings(min_lead=0)),
+    }
+    errors, column_ns = defaultdict(list), NS_PER_S / recorder.rate_hz
+    for random in map(np.random.default_rng, seeds):
         scene = plane.scene(random, 1536, {300: log_uniform(random, *LOCATING_SNR)})
-        sure = [f for f in model.find(scene.panel) if f.confidence >= model.card.threshold]
-        curves = max(sure, key=lambda finding: finding.confidence).picks if sure else ()
-        ns_a_column = NS_PER_S / recorder.rate_hz
-        picks = [Picks(c.phase, c.row, (c.column * ns_a_column).astype(np.int64)) for c in curves]
-        if isinstance(found := locator.locate({"V": picks}), Location):
-            ratio = np.divide((found.radial_m, found.depth_m), scene.events[0].source_m[::2])
-            rows.append(100 * np.abs(ratio - 1))
-    (offset, depth), (usual_offset, usual_depth) = np.mean(rows, axis=0), np.median(rows, axis=0)
+        seen = max(model.find(scene.panel), key=lambda f: f.confidence, default=None)
+        if seen is None or seen.confidence < model.card.threshold:
+            continue
+        picks = [Picks(c.phase, c.row, (c.column * column_ns).astype(np.int64)) for c in seen.picks]
+        curves = [(c.phase, c.row, c.column) for c in seen.picks]
+        values = scene.panel.values[:, :768]
+        section = Section(values, recorder.rate_hz, depth_m, seen.first, seen.row, curves)
+        places = {name: stacker.locate(section) for name, stacker in stackers.items()}
+        for name, place in (places | {"picks": locator.locate({"V": picks})}).items():
+            if not isinstance(place, Unlocated):
+                ratio = np.divide((place.radial_m, place.depth_m), scene.events[0].source_m[::2])
+                errors[name].append(100 * np.abs(ratio - 1))
+    return {name: _percentages(np.array(rows), len(seeds)) for name, rows in errors.items()}
+
+
+def _percentages(errors: np.ndarray, sources: int) -> dict[str, float]:
+    (offset, depth), (usual_offset, usual_depth) = errors.mean(axis=0), np.median(errors, axis=0)
     return {
-        "sources": count,
-        "located": len(rows),
+        "sources": sources,
+        "located": len(errors),
         "mean offset error (%)": offset,
         "mean depth error (%)": depth,
         "median offset error (%)": usual_offset,
@@ -147,10 +164,12 @@ def forge_scores(folder: Path) -> dict[str, float]:
 @click.command(help=__doc__)
 @click.option("--stages", default=3, show_default=True, help="Simulated, of two minutes each.")
 @click.option("--first-seed", default=100, show_default=True)
-def main(stages: int, first_seed: int) -> None:
+@click.option("--scenes", default=400, show_default=True, help="In Wamriew's geometry.")
+def main(stages: int, first_seed: int, scenes: int) -> None:
     cases = simulated_scores(range(first_seed, first_seed + stages)) if stages else {}
     cases = {f"Simulated, three fibers, {name}": scores for name, scores in cases.items()}
-    cases["Simulated, Wamriew's geometry"] = wamriew_scores(200)
+    for name, scores in wamriew_scores(range(scenes)).items():
+        cases[f"Simulated, Wamriew's geometry, {name}"] = scores
     for case, scores in (cases | {"Real, FORGE 2019": forge_scores(forge_folder())}).items():
         click.echo(f"{case}: {', '.join(f'{name} {value:.3g}' for name, value in scores.items())}")
 

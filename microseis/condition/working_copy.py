@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from microseis.condition.fir import Floats, high_pass_of_differences
 from microseis.condition.glitches import GLITCH_REACH, mute_glitches
@@ -19,6 +20,7 @@ from microseis.condition.settings import ConditioningSettings
 from microseis.geometry.site import Fiber
 from microseis.read import Segment
 from microseis.threads import share_out
+from microseis.times import NS_PER_S
 
 _NOISE_RADIUS = 16  # blocks each side: two seconds at 500 Hz
 
@@ -37,6 +39,19 @@ class WorkingCopy:
 
     def time_ns(self, column: float) -> int:
         return self.segment.time_ns((self.first + column) * self.grid.decimation)
+
+    def column_at(self, time_ns: ArrayLike) -> NDArray[np.float64]:
+        since_ns = np.subtract(time_ns, self.time_ns(0))
+        return since_ns / NS_PER_S * self.grid.rate_hz
+
+    @property
+    def row_depths_m(self) -> NDArray[np.float64] | None:
+        """NaN beyond the survey."""
+        if (survey := self.fiber.positions) is None:
+            return None
+        first = np.arange(self.grid.rows) * self.grid.group
+        middle = (first + np.minimum(first + self.grid.group, self.grid.channels) - 1) / 2
+        return np.interp(middle, survey.channel, survey.depth_m, left=np.nan, right=np.nan)
 
 
 def condition(

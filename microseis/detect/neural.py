@@ -59,14 +59,7 @@ def panel_of(copy: WorkingCopy) -> Panel:
     spacing_m = copy.grid.spacing_m or copy.grid.group * estimate_spacing_m(
         copy.segment, copy.fiber
     )
-    return Panel(copy.values, copy.grid.rate_hz, spacing_m, copy.first, _row_depths_m(copy))
-
-
-def _row_depths_m(copy: WorkingCopy) -> np.ndarray | None:
-    if (survey := copy.fiber.positions) is None:
-        return None
-    channel = copy.grid.channel_of(np.arange(copy.grid.rows))
-    return np.interp(channel, survey.channel, survey.depth_m, left=np.nan, right=np.nan)
+    return Panel(copy.values, copy.grid.rate_hz, spacing_m, copy.first, copy.row_depths_m)
 
 
 def _describe(copy: WorkingCopy, finding: Finding) -> Detection:

@@ -13,6 +13,7 @@ from microseis.errors import InputError
 from microseis.read.info import ReadHints
 
 MAX_CHANNEL = 1_000_000  # far beyond any interrogator; keeps a mistyped range out of memory
+MAX_DRIFT = 0.02  # of a vertical fiber's length. Beyond it, moveout depends on a source's azimuth
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,21 @@ class ChannelPositions:
     east_m: NDArray[np.float64]
     north_m: NDArray[np.float64]
     depth_m: NDArray[np.float64]
+
+    @property
+    def is_vertical(self) -> bool:
+        return self.drift_m(-np.inf, np.inf) <= MAX_DRIFT * float(np.ptp(self.depth_m))
+
+    def drift_m(self, top_m: float, bottom_m: float) -> float:
+        """How wide the fiber's track is on a map, between two depths."""
+        depth_m = self.depth_m
+        ends_m = np.clip([top_m, bottom_m], depth_m.min(), depth_m.max())
+        order, is_between = depth_m.argsort(), (depth_m >= top_m) & (depth_m <= bottom_m)
+        widths_m = (
+            np.ptp(np.r_[axis[is_between], np.interp(ends_m, depth_m[order], axis[order])])
+            for axis in (self.east_m, self.north_m)
+        )
+        return float(np.hypot(*widths_m))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 `arrivals` gives picks their positions and `bins` thins them. `search` finds the best fits, `noise`
 sizes the errors, `posterior` samples around the fits, and `summary` names the shape that results.
+`placement` has the other ways, from one fiber's waveforms.
 """
 
 from microseis.locate.arrivals import GeophonePick, PicksByFiber

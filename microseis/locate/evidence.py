@@ -18,6 +18,8 @@ def _prior_costs() -> Floats:
     """Log-normal. One fiber cannot show a shift of its curves, but poor picks make one likely."""
     rough, smooth, broad, _ = np.moveaxis(np.log(_FACTORS), -1, 0)
     rough, smooth, broad = rough - rough[_USUAL], smooth - smooth[_USUAL], broad - smooth
+    # Matched waveforms often give picks many times finer than the usual error.
+    rough, smooth = (np.maximum(each, each / 2) for each in (rough, smooth))
     return (rough**2 / 2 + smooth**2 + broad**2) / 2
 
 

@@ -1,4 +1,4 @@
-"""A place from one fiber's waveforms: by a network, or by guided waves. It states no errors."""
+"""A place from one fiber's waveforms: by a network, a stack or guided waves. It has no errors."""
 
 from typing import Literal
 
@@ -6,15 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict
 
+from microseis.condition import ConditioningSettings, WorkingCopy, condition, working_grid
 from microseis.detect.detection import Detection
-from microseis.geometry.site import Fiber, VelocityModel
+from microseis.geometry.site import ChannelPositions, Fiber, VelocityModel
 from microseis.locate.arrivals import Floats, coordinates
 from microseis.locate.guided import GuidedSettings, locate_guided
 from microseis.locate.location import CATALOG_VALUES, Unlocated
 from microseis.locate.regions import MAP, Vector
-from microseis.read import FileError, Record
+from microseis.locate.stack_search import Section
+from microseis.locate.stacking import Stacker
+from microseis.read import FileError, Record, Segment
 from microseis.times import NS_PER_S
 from microseis.traveltime import travel_times
+
+Method = Literal["network", "stack", "guided-waves"]
 
 _LEVEL = 0.2  # the steepest slope that counts as horizontal
 _GUIDED_SPACING_M = 4.0
@@ -25,7 +30,7 @@ class Placement(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     version: Literal[1] = 1
-    method: Literal["network", "guided-waves"]
+    method: Method
     shape: Literal["ring", "mirror"]
     fiber: str
     time_ns: int  # the origin time if velocities are known, else the first arrival
@@ -48,11 +53,47 @@ def place_on_ring(
     """For a detector that regresses offset and depth around a vertical fiber."""
     if detection.place is None or fiber.positions is None:
         return Unlocated("its fiber has no positions")
-    turn, place = np.linspace(0, 2 * np.pi, 37), detection.place
-    axis_m = np.median(coordinates(fiber.positions)[:, :2], axis=0)
-    around_m = axis_m + place.radial_m * np.c_[np.sin(turn), np.cos(turn)]
-    ring_m = np.c_[around_m, np.full(len(turn), place.depth_m)]
-    return _placement("network", detection, fiber, velocity, place.radial_m, ring_m)
+    ring_m = _ring(fiber.positions, detection.place.radial_m, detection.place.depth_m)
+    return _placement("network", detection, fiber, velocity, detection.place.radial_m, ring_m)
+
+
+def place_by_stacking(
+    seen: Detection,
+    fiber: Fiber,
+    record: Record,
+    stacker: Stacker,
+    conditioning: ConditioningSettings,
+) -> Placement | Unlocated:
+    segment = _segment_of(seen, record)
+    if segment is None or fiber.positions is None:
+        return Unlocated("the recording does not cover it")
+    grid = working_grid(segment, fiber, conditioning)
+    at, reach = segment.sample_at(seen.time_ns) // grid.decimation, grid.samples(stacker.span_s)
+    copy = condition(segment, fiber, conditioning, at - reach, at + reach)
+    found = stacker.locate(_section(copy, seen))
+    if isinstance(found, Unlocated):
+        return found
+    ring_m = _ring(fiber.positions, found.radial_m, found.depth_m)
+    place = _placement("stack", seen, fiber, None, found.radial_m, ring_m)
+    return place.model_copy(update={"time_ns": copy.time_ns(found.origin)})
+
+
+def _section(copy: WorkingCopy, seen: Detection) -> Section:
+    grid, depth_m = copy.grid, copy.row_depths_m
+    assert depth_m is not None
+    first_row = grid.rows // 2 if seen.channel is None else seen.channel // grid.group
+    picks = [(p.phase, p.channel // grid.group, copy.column_at(p.time_ns)) for p in seen.picks]
+    first_arrival = float(copy.column_at(seen.time_ns))
+    return Section(copy.values, grid.rate_hz, depth_m, first_arrival, first_row, picks)
+
+
+def _ring(survey: ChannelPositions, radial_m: float, depth_m: float) -> Floats:
+    turn, axis_m = np.linspace(0, 2 * np.pi, 37), np.median(coordinates(survey)[:, :2], axis=0)
+    return np.c_[axis_m + radial_m * np.c_[np.sin(turn), np.cos(turn)], np.full(len(turn), depth_m)]
+
+
+def _segment_of(detection: Detection, record: Record) -> Segment | None:
+    return next((s for s in record.segments if s.start_ns <= detection.time_ns < s.end_ns), None)
 
 
 def place_by_guided_waves(
@@ -62,7 +103,7 @@ def place_by_guided_waves(
     velocity: VelocityModel | None,
     settings: GuidedSettings,
 ) -> Placement | Unlocated:
-    segment = next((s for s in record.segments if s.start_ns <= detection.time_ns < s.end_ns), None)
+    segment = _segment_of(detection, record)
     channel, position_m = _lateral(fiber, segment.channels if segment else 0)
     if segment is None or len(channel) < 2:
         return Unlocated("no horizontal stretch of its fiber recorded it")
@@ -106,7 +147,7 @@ def _lateral(fiber: Fiber, channels: int) -> tuple[NDArray[np.int64], Floats]:
 
 
 def _placement(
-    method: Literal["network", "guided-waves"],
+    method: Method,
     detection: Detection,
     fiber: Fiber,
     velocity: VelocityModel | None,
@@ -120,7 +161,7 @@ def _placement(
     travel_s = float(travel_times(velocity, "P", source_m, nearest_m)) if velocity else 0.0
     return Placement(
         method=method,
-        shape="ring" if method == "network" else "mirror",
+        shape="mirror" if method == "guided-waves" else "ring",
         fiber=fiber.name,
         time_ns=detection.time_ns - round(travel_s * NS_PER_S),
         depth_m=source_m[2],

@@ -13,6 +13,7 @@ from microseis.detect.semblance import SemblanceSettings
 from microseis.detect.settings import StaLtaSettings
 from microseis.locate import LocateSettings
 from microseis.locate.guided import GuidedSettings
+from microseis.locate.stacking import StackSettings
 from microseis.magnitude import MagnitudeSettings
 
 if TYPE_CHECKING:
@@ -28,10 +29,11 @@ class ProcessSettings(Settings):
     denoiser: Literal["none", Method] = Field(
         "none", title="Denoise first", description="It helps STA/LTA. A network needs no help."
     )
-    locator: Literal["picks", "guided-waves", "none"] = Field(
+    locator: Literal["picks", "stack", "guided-waves", "none"] = Field(
         "picks",
         title="Locate from",
-        description="P and S picks, or the guided waves on a horizontal fiber.",
+        description="P and S picks; a stack of a vertical fiber's waveforms, which needs exact "
+        "velocities; or the guided waves on a horizontal fiber.",
     )
     conditioning: ConditioningSettings = Field(
         ConditioningSettings(),
@@ -56,8 +58,11 @@ class ProcessSettings(Settings):
     location: LocateSettings = Field(
         LocateSettings(), title="Location", description="The search for a source from picks."
     )
+    stack: StackSettings = Field(
+        StackSettings(), title="Waveform stack", description="If the run locates from a stack."
+    )
     guided: GuidedSettings = Field(
-        GuidedSettings(), title="Guided waves", description="The other way to locate."
+        GuidedSettings(), title="Guided waves", description="If the run locates from them."
     )
     magnitude: MagnitudeSettings = Field(
         MagnitudeSettings(), title="Magnitude", description="How amplitudes are measured."

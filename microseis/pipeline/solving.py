@@ -7,7 +7,14 @@ from pathlib import Path
 from microseis.detect.detection import Detection
 from microseis.geometry.site import Points, Site
 from microseis.locate import GeophonePick, Location, Locator, Unlocated
-from microseis.locate.placement import Placement, place_by_guided_waves, place_on_ring
+from microseis.locate.locator import MAX_LAYERS
+from microseis.locate.placement import (
+    Placement,
+    place_by_guided_waves,
+    place_by_stacking,
+    place_on_ring,
+)
+from microseis.locate.stacking import Stacker
 from microseis.magnitude import (
     Magnitude,
     Sighting,
@@ -19,7 +26,7 @@ from microseis.magnitude import (
 from microseis.magnitude.window import sight
 from microseis.pipeline.settings import ProcessSettings
 from microseis.read import Record
-from microseis.traveltime import with_shear
+from microseis.traveltime import blocked, with_shear
 
 Place = Location | Placement | Unlocated
 _NO_PLACE = Unmeasured("it has no location")
@@ -45,6 +52,7 @@ class Solver:
     ) -> None:
         self.locator = Locator(site, settings.location, geophones, cache_folder)
         self._site, self._records, self._settings = site, records, settings
+        self._cache_folder = cache_folder
         self._fibers = {fiber.name: fiber for fiber in site.fibers}
 
     def solve(
@@ -67,25 +75,35 @@ class Solver:
         clearest_first = sorted(
             (d for d in detections if d.fiber in self._fibers), key=lambda d: -d.confidence
         )
-        if self._settings.locator == "guided-waves":
-            return self._guided(clearest_first)
+        if self._settings.locator != "picks":
+            return self._on_one_fiber(clearest_first)
         picks = {d.fiber: d.picks for d in detections if d.picks}
         regressed = next((d for d in clearest_first if d.place), None)
         if regressed and not picks:
             return place_on_ring(regressed, self._fibers[regressed.fiber], self._site.velocity)
         return self.locator.locate(picks, geophone_picks)
 
-    def _guided(self, detections: Sequence[Detection]) -> Placement | Unlocated:
+    def _on_one_fiber(self, detections: Sequence[Detection]) -> Placement | Unlocated:
+        """The first that gives a place."""
         failures = []
         for found in (d for d in detections if d.fiber in self._records):
-            fiber, record = self._fibers[found.fiber], self._records[found.fiber]
-            place = place_by_guided_waves(
-                found, fiber, record, self._site.velocity, self._settings.guided
-            )
-            if isinstance(place, Placement):
+            if isinstance(place := self._from_waveforms(found), Placement):
                 return place
             failures.append(place)
         return failures[0] if failures else Unlocated("no fiber recorded it")
+
+    def _from_waveforms(self, found: Detection) -> Placement | Unlocated:
+        fiber, record = self._fibers[found.fiber], self._records[found.fiber]
+        settings = self._settings
+        if settings.locator == "guided-waves":
+            return place_by_guided_waves(found, fiber, record, self._site.velocity, settings.guided)
+        if self._site.velocity is None:
+            return Unlocated("the site has no velocity model")
+        if fiber.positions is None or not fiber.positions.is_vertical:
+            return Unlocated("no vertical fiber with positions recorded it")
+        model = blocked(with_shear(self._site.velocity, settings.location.vp_vs), MAX_LAYERS)
+        stacker = Stacker(model, fiber.positions.depth_m, settings.stack, self._cache_folder)
+        return place_by_stacking(found, fiber, record, stacker, settings.conditioning)
 
     def _sightings(self, place: Location | Placement) -> list[Sighting]:
         stretch_m = self._settings.magnitude.stretch_m

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from microseis.errors import InputError
-from microseis.geometry.site import ChannelPositions, Fiber, Site, VelocityModel
+from microseis.geometry.site import MAX_DRIFT, Fiber, Site, VelocityModel
 from microseis.networks.card import Frozen, Text, parse
 from microseis.simulate.direct import layer_at
 from microseis.simulate.rock import Reals
@@ -15,7 +15,6 @@ from microseis.traveltime import with_shear
 
 _MIN_LENGTH_M, _MAX_LENGTH_M = 100.0, 5000.0
 _MAX_LAYERS = 500
-_MAX_DRIFT = 0.02  # of a fiber's length. Beyond it, moveout depends on a source's azimuth
 _SHORTFALL_M = 10.0  # at either end, which a network takes for dead channels
 _SAME_GAUGE, _SAME_SPEED, _SAME_THOMSEN = 0.2, 0.005, 0.01
 _USUAL_GAUGE_M = 10.0
@@ -51,8 +50,8 @@ class Geometry(Frozen):
         if fiber.positions is None:
             raise self._refusal(f"fiber {fiber.name} has no channel positions")
         self.check_depths(fiber.positions.depth_m, f"fiber {fiber.name}")
-        drift_m = _drift_m(fiber.positions, self.top_m, self.bottom_m)
-        if drift_m > _MAX_DRIFT * (self.bottom_m - self.top_m):
+        drift_m = fiber.positions.drift_m(self.top_m, self.bottom_m)
+        if drift_m > MAX_DRIFT * (self.bottom_m - self.top_m):
             raise self._refusal(
                 f"fiber {fiber.name} strays {drift_m:.0f} m from the vertical there"
             )
@@ -110,7 +109,7 @@ def site_geometry(site: Site, fiber_name: str | None = None) -> Geometry:
     vertical = [
         (fiber, fiber.positions.depth_m)
         for fiber in site.fibers
-        if fiber.positions and _is_vertical(fiber.positions) and fiber_name in (None, fiber.name)
+        if fiber.positions and fiber.positions.is_vertical and fiber_name in (None, fiber.name)
     ]
     if not vertical:
         which = f"fiber {fiber_name} is not one" if fiber_name else "it has none"
@@ -126,22 +125,6 @@ def site_geometry(site: Site, fiber_name: str | None = None) -> Geometry:
         "layers": np.transpose(astuple(with_shear(site.velocity))).tolist(),
     }
     return parse(Geometry, values, f"{site.name}: its geometry")
-
-
-def _is_vertical(positions: ChannelPositions) -> bool:
-    return _drift_m(positions, -np.inf, np.inf) <= _MAX_DRIFT * float(np.ptp(positions.depth_m))
-
-
-def _drift_m(positions: ChannelPositions, top_m: float, bottom_m: float) -> float:
-    """How wide the fiber's track is on a map, between two depths."""
-    depth_m = positions.depth_m
-    ends_m = np.clip([top_m, bottom_m], depth_m.min(), depth_m.max())
-    order, is_between = depth_m.argsort(), (depth_m >= top_m) & (depth_m <= bottom_m)
-    widths_m = (
-        np.ptp(np.r_[axis[is_between], np.interp(ends_m, depth_m[order], axis[order])])
-        for axis in (positions.east_m, positions.north_m)
-    )
-    return float(np.hypot(*widths_m))
 
 
 def _profile(model: VelocityModel, depth_m: Reals) -> Reals:
