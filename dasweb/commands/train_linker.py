@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import click
+from tqdm import tqdm
 
 from dasweb.commands._labelled import FILE
 from microseis.networks.architectures import shipped_weights
@@ -17,5 +18,6 @@ def command(picker: Path | None, scenes: int, seed: int, out: Path) -> None:
     """For developers: remake the linker that ships with the product, from simulation."""
     from microseis.train.linker import train_linker
 
-    train_linker(picker or shipped_weights("neural"), out, scenes, seed)
+    with tqdm(total=scenes, desc="Simulating", unit="scene", disable=None) as bar:
+        train_linker(picker or shipped_weights("neural"), out, scenes, seed, bar.update)
     click.echo(out)

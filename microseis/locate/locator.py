@@ -37,7 +37,8 @@ _INDEPENDENT_PICKS = 10  # about how many an event's correlated picks are worth
 _APEX_BINS = 3  # on each side of the earliest
 _LEAD_PICKS = 9
 _LONGEST_LEAD_S = 0.05  # a few periods: beyond it, head and direct wave are separate arrivals
-_COMPARABLE_MISFIT = 2.0
+_COMPARABLE_MISFIT = 2.0  # times that of head waves
+_POOR_MISFIT = 2.0  # times the usual pick error
 _DIRECT_NOTE = "The picks are taken as direct waves. As head waves they would allow another source."
 
 
@@ -136,7 +137,7 @@ class Locator:
         if isinstance(direct, Location) and direct.rms_s <= worst_s:
             notes = (*direct.notes, _DIRECT_NOTE)
             return direct.model_copy(update={"head_waves": False, "notes": notes})
-        poor_s = _COMPARABLE_MISFIT * self.settings.pick_error_s
+        poor_s = _POOR_MISFIT * self.settings.pick_error_s
         if isinstance(found, Location) and found.rms_s > poor_s:
             return Unlocated("its picks fit only as faint head waves, and then poorly")
         return found

@@ -10,6 +10,8 @@ from microseis.condition.fir import Floats
 from microseis.detect.detection import Place
 from microseis.pick.curves import PhasePicks
 
+ROW_PER_COLUMN_M_S = 2000.0  # the spacing of the rows that the picker sees: 4 m at 500 Hz
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:

@@ -53,9 +53,7 @@ def well_layouts(dip: float, conditioning: ConditioningSettings) -> Layouts:
 
 def in_shale(random: Random, layout: Layout) -> Layout:
     """Nearby sources in rock so anisotropic that SV can cross a fiber as fast as P does."""
-    epsilon, rock = random.uniform(0.25, 0.55), layout.ground.rock
-    delta, gamma = epsilon * random.uniform(0.45, 0.7), epsilon * random.uniform(0.5, 1)
-    rock = replace(rock, epsilon=epsilon, delta=delta, gamma=gamma)
+    rock = _anisotropic(random, layout.ground.rock, random.uniform(0.25, 0.55))
     cloud_m = _cloud_m(random, layout.recorder, _SHALE_RANGE_M)
     return Layout(layout.recorder, replace(layout.ground, rock=rock, layers=None), cloud_m)
 
@@ -152,8 +150,12 @@ def _any_rock(random: Random, cloud_m: Vectors, recorder: Recorder) -> Rock:
     range_m = np.linalg.norm(cloud_m - recorder.positions_m.mean(axis=0))
     quality = max(log_uniform(random, 40, 600), range_m / vs_m_s / log_uniform(random, 0.004, 0.02))
     epsilon = random.uniform(0, 0.5) if range_m < 1500 and random.random() < 0.55 else 0.0
+    return _anisotropic(random, Rock(vp_m_s, vs_m_s, quality=quality), epsilon)
+
+
+def _anisotropic(random: Random, rock: Rock, epsilon: float) -> Rock:
     delta, gamma = epsilon * random.uniform(0.45, 0.7), epsilon * random.uniform(0.5, 1)
-    return Rock(vp_m_s, vs_m_s, epsilon, delta, gamma, quality=quality)
+    return replace(rock, epsilon=epsilon, delta=delta, gamma=gamma)
 
 
 def _any_layers(random: Random, rock: Rock, recorder: Recorder, cloud_m: Vectors) -> VelocityModel:

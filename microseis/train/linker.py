@@ -1,6 +1,6 @@
 """Trains the linker on the tracks that a picker finds in simulated scenes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,6 @@ from microseis.networks.linker.clues import Graph
 from microseis.networks.linker.layers import Layers
 from microseis.networks.muon import Muon
 from microseis.networks.unet import UNet
-from microseis.train.evaluation import Progress
 from microseis.train.linker_lessons import NO_EVENT, Lesson, draw_lesson
 from microseis.train.streams import Stream, random_stream
 
@@ -25,7 +24,7 @@ _SCALED_BY = 20_000  # tracks, or pairs
 
 
 def train_linker(
-    picker: Path, out: Path, scenes: int, seed: int, progress: Progress = float
+    picker: Path, out: Path, scenes: int, seed: int, on_scene: Callable[[], object] = lambda: None
 ) -> None:
     network, lessons = load_model(picker).network, []
     if not isinstance(network, UNet):
@@ -34,7 +33,7 @@ def train_linker(
         for index in range(scenes):
             if lesson := draw_lesson(random_stream(Stream.LINKING, seed, index), network):
                 lessons.append(lesson)
-            progress((index + 1) / scenes)
+            on_scene()
     if not any(len(lesson.graph.pairs) for lesson in lessons):
         raise InputError(f"{picker.name} found no two arrivals in any of {scenes} scenes")
     recipe = {"picker": picker.name, "scenes": str(scenes), "seed": str(seed)}

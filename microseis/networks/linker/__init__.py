@@ -4,7 +4,6 @@ The weights serve every picker, and come from `dasweb train-linker`.
 """
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -17,16 +16,14 @@ from microseis.networks.panels import Panel
 from microseis.pick.curves import Track
 from microseis.pick.events import Arrivals, Beliefs, gather_events
 
-WEIGHTS = shipped_weights("linker")
 
-
-def link(tracks: list[Track], panel: Panel, weights: Path = WEIGHTS) -> list[Arrivals]:
+def link(tracks: list[Track], panel: Panel) -> list[Arrivals]:
     """The tracks are in order of time."""
     if not tracks:
         return []
     graph = graph_of(tracks, panel)
     with torch.inference_mode():
-        verdicts = _layers(weights)(*map(torch.from_numpy, graph))
+        verdicts = _layers()(*map(torch.from_numpy, graph))
     is_same = np.zeros((len(tracks), len(tracks)), np.float32)
     is_same[*graph.ends.T] = verdicts.is_same.sigmoid().numpy().repeat(2)
     p, s, _ = verdicts.role.softmax(dim=1).numpy().T
@@ -37,8 +34,8 @@ def link(tracks: list[Track], panel: Panel, weights: Path = WEIGHTS) -> list[Arr
 
 
 @cache
-def _layers(weights: Path) -> Layers:
+def _layers() -> Layers:
     """On the CPU, since a graph is too small to be worth a GPU."""
     layers = Layers()
-    layers.load_state_dict(load_file(weights))
+    layers.load_state_dict(load_file(shipped_weights("linker")))
     return layers

@@ -10,7 +10,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from microseis.condition.fir import Floats
-from microseis.networks.panels import Panel
+from microseis.networks.panels import ROW_PER_COLUMN_M_S, Panel
 from microseis.pick.curves import Reals, Track
 
 MAX_LAG_S = 2.0  # of S behind P: about 15 km
@@ -20,7 +20,6 @@ _WINDOWS = ((-130, -32), (-32, -6), (0, 12), (12, 30), (30, 90))  # columns from
 _PULSE = 24  # columns
 _END_CELLS = 6
 _MOST_FOLLOWING = 48  # tracks that one is paired with, which bounds the memory of a swarm
-_ROW_PER_COLUMN_M_S = 2000.0  # rows are scaled to it, so that clues do not depend on their spacing
 _ROW, _COLUMN, _WEIGHT, _LOUDNESS = range(4)
 _LEAD_S, _LOUDER = 1, 17  # among a pair's clues
 _ECHO_S, _ECHO_POWER = 0.4, 0.15
@@ -59,7 +58,8 @@ def _describe(
     track: Track, values: Floats, rate_hz: float, spacing_m: float
 ) -> tuple[Reals, Reals]:
     """Its clues, and its cells as the clues of a pair need them."""
-    weight, row_size = track.probability + 1e-3, spacing_m * rate_hz / _ROW_PER_COLUMN_M_S
+    # Rows are scaled as the picker sees them, so that no clue depends on their spacing.
+    weight, row_size = track.probability + 1e-3, spacing_m * rate_hz / ROW_PER_COLUMN_M_S
     waveform, loudness = _waveform_clues(values, track.row, track.column, weight)
     moveout = _moveout_clues(track.row * spacing_m, track.column / rate_hz, weight)
     short_of_ends = np.sort([track.row[0], len(values) - 1 - track.row[-1]]) * row_size

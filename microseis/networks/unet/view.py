@@ -6,11 +6,10 @@ from math import ceil
 import numpy as np
 
 from microseis.condition.fir import Floats
-from microseis.networks.panels import Panel
+from microseis.networks.panels import ROW_PER_COLUMN_M_S, Panel
 from microseis.networks.unet.layers import CELL_COLUMNS, CELL_ROWS
 from microseis.pick.curves import Reals
 
-_ROW_PER_COLUMN_M_S = 2000.0  # 4 m at 500 Hz
 _MAX_REPEAT = 6
 _LINEAR_UP_TO = 2.0  # times the noise; beyond it amplitudes are compressed
 
@@ -24,7 +23,7 @@ class View:
 
     @classmethod
     def of(cls, panel: Panel) -> "View":
-        wanted = _ROW_PER_COLUMN_M_S / panel.rate_hz / panel.spacing_m  # of the panel's rows
+        wanted = ROW_PER_COLUMN_M_S / panel.rate_hz / panel.spacing_m  # of the panel's rows
         group, repeat = round(wanted - 0.1), min(round(1 / wanted), _MAX_REPEAT)
         return cls(max(group, 1), max(repeat, 1))
 
