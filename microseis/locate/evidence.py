@@ -9,9 +9,9 @@ from microseis.locate.arrivals import Floats, Ints
 _ROUGH = 2.0 ** np.arange(-5, 5.0)  # of the usual pick error, from one bin to the next
 _SMOOTH = 1.6 ** np.arange(-8, 7.0)  # the same, over the correlation length
 _BROAD = 2.0 ** np.arange(-5, 3.0)  # the same, over a whole curve
-_STRUCTURE = 3.0 ** np.arange(-3, 1.0)  # of the velocity error: a model may err in its scale alone
+_STRUCTURE = 3.0 ** np.arange(-5, 1.0)  # of the velocity error: a model may err in its scale alone
 _FACTORS = np.stack(np.meshgrid(_ROUGH, _SMOOTH, _BROAD, _STRUCTURE, indexing="ij"), axis=-1)
-_USUAL = 3, 7, 4, 2  # the node where the climb begins
+_USUAL = 3, 7, 4, 4  # the node where the climb begins
 
 
 def _prior_costs() -> Floats:
@@ -20,7 +20,9 @@ def _prior_costs() -> Floats:
     rough, smooth, broad = rough - rough[_USUAL], smooth - smooth[_USUAL], broad - smooth
     # Matched waveforms often give picks many times finer than the usual error.
     rough, smooth = (np.maximum(each, each / 2) for each in (rough, smooth))
-    return (rough**2 / 2 + smooth**2 + broad**2) / 2
+    # The three least structures all say that the model's shape is right, so they share one chance.
+    shared = np.log(3) * (_STRUCTURE <= _STRUCTURE[2])
+    return (rough**2 / 2 + smooth**2 + broad**2) / 2 + shared
 
 
 _PRIOR_COSTS = _prior_costs()
