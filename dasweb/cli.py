@@ -1,5 +1,7 @@
 """The `dasweb` command."""
 
+import atexit
+import gc
 import os
 import pkgutil
 from importlib import import_module
@@ -13,6 +15,8 @@ from microseis.errors import InputError
 
 # Our matrices are small, and our own threads fill the cores. BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# On the way out, Python would search all that PyTorch imported for cycles, which takes a second.
+atexit.register(gc.freeze)
 
 
 class LazyGroup(click.Group):

@@ -12,6 +12,8 @@ from scipy import fft
 from microseis.condition.fir import Floats
 from microseis.threads import map_threads
 
+Reals = NDArray[np.float64]
+
 _ROWS = 16  # from one place to the next. Each spans twice that
 _HIGHEST_HZ = 250.0
 _STEP = 3  # bins between the five whose median is the level beside a tone
@@ -97,45 +99,52 @@ def _taper(hop: int) -> Floats:
     return np.sin(np.pi / (2 * hop) * (np.arange(2 * hop) + 0.5)).astype(np.float32)
 
 
-def _power(spectra: np.ndarray) -> NDArray[np.float64]:
+def _power(spectra: np.ndarray) -> Reals:
     """In 64 bits, which hold the square of any unit."""
     return np.square(np.abs(spectra), dtype=float)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _tone_share(power: NDArray[np.float64]) -> Floats:
+def _tone_share(power: Reals) -> Floats:
     """By wavenumber, frame and frequency."""
     share = np.empty(power.shape, np.float32)
-    for index, own in enumerate(power):
-        beside = _beside(own)
-        tone = np.maximum(_lasting(own) - _CLEAR * _lasting(beside), 0)
-        share[index] = tone / np.maximum(beside + tone, own / _SWELL + 1e-300)
+    _fill_shares(np.ascontiguousarray(power), share, *np.empty((3, *power.shape[1:])))
     return share
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _beside(power: NDArray[np.float64]) -> NDArray[np.float64]:
-    bins, level = power.shape[1], np.empty_like(power)
+def _fill_shares(power: Reals, share: Floats, beside: Reals, own: Reals, around: Reals) -> None:
+    for index in range(len(power)):
+        _beside(power[index], beside)
+        _lasting(power[index], own)
+        _lasting(beside, around)
+        for frame in range(len(beside)):
+            for n in range(beside.shape[1]):
+                tone = max(own[frame, n] - _CLEAR * around[frame, n], 0.0)
+                whole = max(beside[frame, n] + tone, power[index, frame, n] / _SWELL + 1e-300)
+                share[index, frame, n] = tone / whole
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _beside(power: Reals, level: Reals) -> None:
+    bins = power.shape[1]
     x = np.empty(bins + 4 * _STEP)
-    for frame, own in enumerate(power):
+    for frame in range(len(power)):
         for n in range(len(x)):
-            x[n] = own[max(bins - 1 - abs(bins - 1 - abs(n - 2 * _STEP)), 0)]
+            x[n] = power[frame, max(bins - 1 - abs(bins - 1 - abs(n - 2 * _STEP)), 0)]
         for n in range(bins):
             a, b, c, d = x[n], x[n + _STEP], x[n + 3 * _STEP], x[n + 4 * _STEP]
             one, other = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
             level[frame, n] = min(max(x[n + 2 * _STEP], min(one, other)), max(one, other))
-    return level
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _lasting(power: NDArray[np.float64]) -> NDArray[np.float64]:
+def _lasting(power: Reals, least: Reals) -> None:
     """The least of the frames around. The first and last are half empty, and have no say."""
-    ends, least = int(len(power) > 3), np.full_like(power, 1e300)
-    for frame, low in enumerate(least):
-        middle = min(max(frame, ends), len(power) - 1 - ends)
-        for other in power[
-            max(middle - _FRAMES // 2, ends) : min(middle + _FRAMES // 2 + 1, len(power) - ends)
-        ]:
+    ends = int(len(power) > 3)
+    for frame in range(len(power)):
+        middle, low = min(max(frame, ends), len(power) - 1 - ends), least[frame]
+        low[:] = 1e300
+        stop = min(middle + _FRAMES // 2 + 1, len(power) - ends)
+        for other in range(max(middle - _FRAMES // 2, ends), stop):
             for n in range(len(low)):
-                low[n] = min(low[n], other[n])
-    return least
+                low[n] = min(low[n], power[other, n])

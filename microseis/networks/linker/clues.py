@@ -3,6 +3,7 @@
 No clue depends on the fiber's direction, on polarity, or on where a chunk begins.
 """
 
+from math import asinh, atanh, log, log1p, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from microseis.condition.fir import Floats
 from microseis.networks.panels import ROW_PER_COLUMN_M_S, Panel
 from microseis.pick.curves import Reals, Track
+
+Ints = NDArray[np.int64]
 
 MAX_LAG_S = 2.0  # of S behind P: about 15 km
 TRACK_CLUES, PAIR_CLUES = 26, 18
@@ -28,7 +31,7 @@ _ECHO_S, _ECHO_POWER = 0.4, 0.15
 class Graph(NamedTuple):
     tracks: Floats  # by track and clue
     pairs: Floats  # by pair and clue
-    ends: NDArray[np.int64]  # each pair's two tracks. Pairs 2n and 2n + 1 are the same, reversed
+    ends: Ints  # each pair's two tracks. Pairs 2n and 2n + 1 are the same, reversed
 
     @property
     def is_echo(self) -> NDArray[np.bool_]:
@@ -50,7 +53,9 @@ def graph_of(tracks: list[Track], panel: Panel) -> Graph:
     ]
     both = np.array(ends, np.int64).reshape(-1, 2)
     starts = np.cumsum([0, *map(len, cells)])
-    pairs = _pair_clues(np.vstack(cells), starts, both, panel.rate_hz)
+    apexes = np.array([each[each[:, _COLUMN].argmin()] for each in cells])
+    pairs = np.zeros((len(both), PAIR_CLUES), np.float32)
+    _pair_clues(np.vstack(cells), starts, apexes, both, panel.rate_hz, pairs)
     return Graph(np.array(clues, np.float32), pairs, both)
 
 
@@ -78,18 +83,12 @@ def _describe(
     ]
 
 
-@njit(cache=True, nogil=True)
 def _waveform_clues(
     values: Floats, row: Reals, column: Reals, weight: Reals
 ) -> tuple[Reals, Reals]:
     """The power in each window, the pulse's pitch, and its likeness from cell to cell."""
     power, pulses = np.zeros((len(row), len(_WINDOWS))), np.zeros((len(row), _PULSE))
-    for cell in range(len(row)):
-        trace, onset = values[min(max(round(row[cell]), 0), len(values) - 1)], round(column[cell])
-        for index, (first, stop) in enumerate(_WINDOWS):
-            power[cell, index] = _power(trace[max(onset + first, 0) : max(onset + stop, 0)])
-        for lag, value in enumerate(trace[max(onset, 0) : max(onset, 0) + _PULSE]):
-            pulses[cell, lag] = value if np.isfinite(value) else 0
+    _read_cells(values, row, column, power, pulses)
     energy = (pulses**2).sum(axis=1) + 1e-6
     pitch = ((pulses[:, 1:] - pulses[:, :-1]) ** 2).sum(axis=1) / energy
     likeness = np.zeros(len(row))
@@ -97,7 +96,17 @@ def _waveform_clues(
     share, level = weight / weight.sum(), np.log(power + 0.3)
     loudness = np.log(energy / _PULSE + 0.3)
     others = (pitch * share).sum(), (likeness * share).sum(), loudness.max()
-    return np.append((level.T * share).sum(axis=1), np.array(others)), loudness
+    return np.append(share @ level, others), loudness
+
+
+@njit(cache=True, nogil=True)
+def _read_cells(values: Floats, row: Reals, column: Reals, power: Reals, pulses: Reals) -> None:
+    for cell in range(len(row)):
+        trace, onset = values[min(max(round(row[cell]), 0), len(values) - 1)], round(column[cell])
+        for index, (first, stop) in enumerate(_WINDOWS):
+            power[cell, index] = _power(trace[max(onset + first, 0) : max(onset + stop, 0)])
+        for lag, value in enumerate(trace[max(onset, 0) : max(onset, 0) + _PULSE]):
+            pulses[cell, lag] = value if np.isfinite(value) else 0
 
 
 @njit(cache=True, nogil=True)
@@ -125,63 +134,87 @@ def _moveout_clues(along_m: Reals, time_s: Reals, weight: Reals) -> Reals:
     return np.arcsinh(sizes)
 
 
+# These are plain loops, since array expressions take numba ten times as long to compile.
 @njit(cache=True, nogil=True)
 def _pair_clues(
-    cells: Reals,
-    starts: NDArray[np.int64],
-    ends: NDArray[np.int64],
-    rate_hz: float,
-) -> Floats:
-    clues = np.zeros((len(ends), PAIR_CLUES), np.float32)
-    for index, (one, other) in enumerate(ends):
+    cells: Reals, starts: Ints, apexes: Reals, ends: Ints, rate_hz: float, clues: Floats
+) -> None:
+    shared = np.empty((len(cells), 2), np.int64)
+    for index in range(len(ends)):
+        one, other = ends[index, 0], ends[index, 1]
         a, b = cells[starts[one] : starts[one + 1]], cells[starts[other] : starts[other + 1]]
-        apex_a, apex_b = a[a[:, _COLUMN].argmin()], b[b[:, _COLUMN].argmin()]
-        lead = apex_b[_COLUMN] - apex_a[_COLUMN]
+        lead = apexes[other, _COLUMN] - apexes[one, _COLUMN]
         gap = max(b[0, _ROW] - a[-1, _ROW], a[0, _ROW] - b[-1, _ROW])
-        clues[index, 0], clues[index, 1] = np.arcsinh(lead / 10), lead / rate_hz
-        clues[index, 2] = np.arcsinh(abs(apex_b[_ROW] - apex_a[_ROW]) / 10)
-        clues[index, 3] = np.arcsinh(max(gap, -16) / 8)
-        clues[index, 4] = np.arcsinh(_behind_extension(a, b) / 4)
-        _compare_shared_rows(a, b, clues[index, 5:])
-    return clues
+        clues[index, 0], clues[index, 1] = asinh(lead / 10), lead / rate_hz
+        clues[index, 2] = asinh(abs(apexes[other, _ROW] - apexes[one, _ROW]) / 10)
+        clues[index, 3] = asinh(max(gap, -16.0) / 8)
+        clues[index, 4] = asinh(_behind_extension(a, b) / 4)
+        count = _find_shared_rows(a, b, shared)
+        if count:
+            _compare_shared_rows(a, b, shared[:count], clues[index, 5:])
 
 
 @njit(cache=True, nogil=True)
 def _behind_extension(a: Reals, b: Reals) -> float:
     """The mean delay of `b` behind `a`, which goes on straight past its ends."""
-    inner = min(_END_CELLS, len(a) - 1)
-    expected = np.interp(b[:, _ROW], a[:, _ROW], a[:, _COLUMN])
-    for end, near, beyond in ((a[0], a[inner], -1), (a[-1], a[-1 - inner], 1)):
-        slope = (end[_COLUMN] - near[_COLUMN]) / max(abs(end[_ROW] - near[_ROW]), 1)
-        expected += slope * np.maximum(beyond * (b[:, _ROW] - end[_ROW]), 0)
-    return ((b[:, _COLUMN] - expected) * b[:, _WEIGHT]).sum() / b[:, _WEIGHT].sum()
+    last, inner, above = len(a) - 1, min(_END_CELLS, len(a) - 1), 0
+    total = weights = 0.0
+    for cell in range(len(b)):
+        row = b[cell, _ROW]
+        while above < last and a[above, _ROW] < row:
+            above += 1
+        if a[0, _ROW] < row <= a[last, _ROW]:
+            end, near, least = above, above - 1, 0.0
+        else:
+            end, near, least = above, abs(above - inner), 1.0
+        slope = (a[end, _COLUMN] - a[near, _COLUMN]) / max(abs(a[end, _ROW] - a[near, _ROW]), least)
+        beyond = abs(row - a[end, _ROW]) if least else row - a[end, _ROW]
+        total += (b[cell, _COLUMN] - a[end, _COLUMN] - slope * beyond) * b[cell, _WEIGHT]
+        weights += b[cell, _WEIGHT]
+    return total / weights
 
 
 @njit(cache=True, nogil=True)
-def _compare_shared_rows(a: Reals, b: Reals, clues: Floats) -> None:
+def _find_shared_rows(a: Reals, b: Reals, shared: Ints) -> int:
+    """Lists the cells of each that lie on one row, and returns how many pairs there are."""
+    count = in_a = 0
+    for in_b in range(len(b)):
+        while in_a < len(a) - 1 and a[in_a, _ROW] < b[in_b, _ROW]:
+            in_a += 1
+        shared[count, 0], shared[count, 1] = in_a, in_b
+        count += int(a[in_a, _ROW] == b[in_b, _ROW])
+    return count
+
+
+@njit(cache=True, nogil=True)
+def _compare_shared_rows(a: Reals, b: Reals, shared: Ints, clues: Floats) -> None:
     """P and S of one event fall on a Wadati line. A conversion starts on its parent."""
-    in_a = np.minimum(np.searchsorted(a[:, _ROW], b[:, _ROW]), len(a) - 1)
-    is_shared = a[:, _ROW][in_a] == b[:, _ROW]
-    if not is_shared.any():
-        return
-    x, y = a[in_a[is_shared]], b[is_shared]
-    weight = x[:, _WEIGHT] * y[:, _WEIGHT]
-    share, lag = weight / weight.sum(), y[:, _COLUMN] - x[:, _COLUMN]
-    xx, yy, xy = _moments(x[:, _COLUMN], y[:, _COLUMN], share)
-    clues[0] = np.log1p(len(x))
-    clues[1] = x[:, _WEIGHT].sum() / a[:, _WEIGHT].sum()
-    clues[2] = y[:, _WEIGHT].sum() / b[:, _WEIGHT].sum()
-    clues[3:6] = np.arcsinh(np.array([(lag * share).sum(), lag.min(), lag.max()]) / 6)
-    clues[6] = np.arcsinh(2 * np.log((yy + 1) / (xx + 1)))
-    clues[7] = np.arctanh(0.999 * xy / np.sqrt((xx + 0.1) * (yy + 0.1)))
-    clues[8] = np.log(max(yy - xy**2 / (xx + 0.1), 0) + 0.1)
-    clues[9], clues[10] = np.log(max(xx + yy - 2 * xy, 0) + 0.1), np.log1p(xx + yy)
-    xx, yy, xy = _moments(x[:, _LOUDNESS], y[:, _LOUDNESS], share)
-    clues[11] = xy / np.sqrt((xx + 0.05) * (yy + 0.05))
-    clues[12] = ((y[:, _LOUDNESS] - x[:, _LOUDNESS]) * share).sum()
+    of_a, of_b, least, most = 0.0, 0.0, np.inf, -np.inf
+    for pair in range(len(shared)):
+        x, y = a[shared[pair, 0]], b[shared[pair, 1]]
+        of_a, of_b, lag = of_a + x[_WEIGHT], of_b + y[_WEIGHT], y[_COLUMN] - x[_COLUMN]
+        least, most = min(least, lag), max(most, lag)
+    lag, xx, yy, xy = _moments(a, b, shared, _COLUMN)
+    clues[0] = log1p(len(shared))
+    clues[1], clues[2] = of_a / a[:, _WEIGHT].sum(), of_b / b[:, _WEIGHT].sum()
+    clues[3], clues[4], clues[5] = asinh(lag / 6), asinh(least / 6), asinh(most / 6)
+    clues[6] = asinh(2 * log((yy + 1) / (xx + 1)))
+    clues[7] = atanh(0.999 * xy / sqrt((xx + 0.1) * (yy + 0.1)))
+    clues[8] = log(max(yy - xy * xy / (xx + 0.1), 0.0) + 0.1)
+    clues[9], clues[10] = log(max(xx + yy - 2 * xy, 0.0) + 0.1), log1p(xx + yy)
+    louder, xx, yy, xy = _moments(a, b, shared, _LOUDNESS)
+    clues[11], clues[12] = xy / sqrt((xx + 0.05) * (yy + 0.05)), louder
 
 
 @njit(cache=True, nogil=True)
-def _moments(x: Reals, y: Reals, share: Reals) -> tuple[float, float, float]:
-    x, y = x - (x * share).sum(), y - (y * share).sum()
-    return (share * x * x).sum(), (share * y * y).sum(), (share * x * y).sum()
+def _moments(a: Reals, b: Reals, shared: Ints, field: int) -> tuple[float, float, float, float]:
+    """The mean of b less that of a, their variances, and their covariance."""
+    total = x = y = xx = yy = xy = 0.0
+    for pair in range(len(shared)):
+        one, other = a[shared[pair, 0]], b[shared[pair, 1]]
+        weight = one[_WEIGHT] * other[_WEIGHT]
+        u, v = one[field] - a[0, field], other[field] - a[0, field]  # small, so squares stay exact
+        total, x, y = total + weight, x + weight * u, y + weight * v
+        xx, yy, xy = xx + weight * u * u, yy + weight * v * v, xy + weight * u * v
+    x, y = x / total, y / total
+    return y - x, xx / total - x * x, yy / total - y * y, xy / total - x * y
