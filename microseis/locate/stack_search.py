@@ -138,7 +138,7 @@ class Search:
 
     def _travel(self, sources_m: Reals, depth_m: Reals) -> Reals:
         """In columns, by source, wave and receiver."""
-        receivers_m = np.outer(np.tile(depth_m, 2), (0, 0, 1))
+        receivers_m = np.outer(np.tile(depth_m, 2), (0.0, 0.0, 1.0))
         waves = np.repeat([P, SV], len(depth_m))
         times_s = self.table.times(np.insert(sources_m, 1, 0, axis=1), receivers_m, waves)
         return times_s.reshape(len(sources_m), 2, -1) * self.section.rate_hz

@@ -79,7 +79,7 @@ def _ridges(
     for index in order:
         row, column = divmod(index, p.shape[1])
         if peak[row, column]:
-            own, count = cells[stops[ridges] :], np.int64(1)
+            own, count = cells[stops[ridges] :], 1
             peak[row, column], own[0, 0], own[0, 1] = 0, row, column
             for step in (-1, 1):
                 _reverse(own[:count])

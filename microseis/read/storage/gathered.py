@@ -1,6 +1,7 @@
 """Reads the same stretch of many long traces, without Python's lock between one and the next."""
 
 import os
+from typing import Any
 
 import numpy as np
 from numba import njit, types
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from microseis.errors import InputError
 
-_pread = types.ExternalFunction(
+_pread: Any = types.ExternalFunction(
     "pread", types.intp(types.intc, types.uintp, types.uintp, types.int64)
 )
 
