@@ -139,7 +139,7 @@ def forge_scores(folder: Path) -> dict[str, float]:
     """Each record is judged by its most confident event."""
     site = read_site(folder / "site.toml")
     events, records = detect(site, sorted((folder / "events").iterdir()))
-    solver, errors, gaps = Solver(site, records, SETTINGS), [], []
+    solver, errors, gaps, stated_m = Solver(site, records, SETTINGS), [], [], []
     with (folder / "published_events.csv").open() as stream:
         published = list(csv.DictReader(stream))
     for row in published:
@@ -150,12 +150,14 @@ def forge_scores(folder: Path) -> dict[str, float]:
         solution = solver.solve(max(within, key=lambda event: event.confidence).detections)
         if isinstance(solution.place, Location):
             errors.append(abs(solution.place.range_m / float(row["range_m"]) - 1))
+            stated_m.append(solution.place.depth_error_m)
         if isinstance(solution.local, Magnitude):
             gaps.append(solution.local.measured - float(row["magnitude"]))
     return {
         "records": len(published),
         "with a distance": len(errors),
         "median distance error (%)": 100 * np.median(errors),
+        "least depth error (m)": min(stated_m),
         "magnitude bias": np.mean(gaps),
         "magnitude scatter": np.std(gaps, ddof=1),
     }

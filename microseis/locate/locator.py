@@ -1,6 +1,7 @@
 """Locates the events of one site."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -117,7 +118,7 @@ class Locator:
         if not self.settings.head_waves or len(setup.model.depth_m) == 1:
             return False
         if isinstance(found, Unlocated):
-            return True
+            return bool(np.ptp(arrivals.curve))  # one curve alone would fit some thin layer
         some = arrivals.take(np.linspace(0, len(arrivals) - 1, _LEAD_PICKS).astype(int))
         source_m = np.array(found.trial_source_m)
         lead_s = some.traced(setup.model, source_m, False) - setup.times(source_m, some)
@@ -131,16 +132,30 @@ class Locator:
         But a head wave far ahead of the direct wave is a faint precursor, and a picker would have
         taken the strong wave behind it. So where direct waves also fit, they are believed.
         """
-        assert self._direct_setup
-        direct = self._solve(self._direct_setup, gathered)
         worst_s = _COMPARABLE_MISFIT * found.rms_s if isinstance(found, Location) else np.inf
-        if isinstance(direct, Location) and direct.rms_s <= worst_s:
-            notes = (*direct.notes, _DIRECT_NOTE)
-            return direct.model_copy(update={"head_waves": False, "notes": notes})
+        for direct in self._direct_fits(gathered):
+            if isinstance(direct, Location) and direct.rms_s <= worst_s:
+                notes = (*direct.notes, _DIRECT_NOTE)
+                return direct.model_copy(update={"head_waves": False, "notes": notes})
         poor_s = _POOR_MISFIT * self.settings.pick_error_s
         if isinstance(found, Location) and found.rms_s > poor_s:
             return Unlocated("its picks fit only as faint head waves, and then poorly")
         return found
+
+    def _direct_fits(self, gathered: Gathered) -> Iterator[Location | Unlocated]:
+        """First from below the layers that the receivers cross, and only then from among them.
+
+        There a direct wave's time jumps at every interface, which would feign a sharp depth.
+        """
+        assert self._setup
+        tops_m, deepest_m = self._setup.model.depth_m, gathered.arrivals.position_m[:, 2].max()
+        top_m = tops_m[tops_m < deepest_m].max(initial=self._setup.top_m)
+        below = replace(self._setup, top_m=top_m)
+        deep = self._solve(below, gathered)
+        if not self._may_rest_on_head_waves(below, gathered.arrivals, deep):
+            yield deep
+        assert self._direct_setup
+        yield self._solve(self._direct_setup, gathered)
 
     def _why_unfit(self, timing: _Timing) -> Unlocated | None:
         if (count := timing.used.sum()) < self.settings.min_picks:

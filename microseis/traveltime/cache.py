@@ -32,7 +32,7 @@ def cached_table(
     folder: Path | None = None,
 ) -> TravelTimeTable:
     """Like `build_table`. A damaged file is replaced, and an unwritable folder only costs time."""
-    depths_m = table_depths(model, receiver_depth_m, reach_m)
+    depths_m = table_depths(model, receiver_depth_m, reach_m, head_waves)
     key = _fingerprint((*astuple(model), *depths_m), (waves, float(reach_m), head_waves))
     path = folder / f"traveltimes-v{TABLE_VERSION}-{key}.npz" if folder else None
     with _lock:

@@ -42,7 +42,7 @@ class TravelTimeTable:
 
 
 def table_depths(
-    model: VelocityModel, receiver_depth_m: Floats, reach_m: float
+    model: VelocityModel, receiver_depth_m: Floats, reach_m: float, head_waves: bool = True
 ) -> tuple[Floats, Floats]:
     """The source and receiver depths to tabulate. Times bend at interfaces, so those are nodes."""
     top, bottom = np.floor(receiver_depth_m.min()), np.floor(receiver_depth_m.max()) + 1
@@ -54,7 +54,9 @@ def table_depths(
     sources = np.concatenate([near[0] - beyond[::2], near, near[-1] + beyond]).round()
     interfaces = model.depth_m[1:]
     crossed = interfaces[(interfaces > top) & (interfaces < bottom)]
-    return np.union1d(sources, interfaces), np.union1d(receivers, crossed)
+    # A direct wave's time jumps as its source enters a faster layer, and no cell may span that.
+    sides = interfaces[:, None] + ([0] if head_waves else [-_LEAST_M, _LEAST_M])
+    return np.union1d(sources, sides), np.union1d(receivers, crossed)
 
 
 def build_table(
@@ -65,7 +67,7 @@ def build_table(
     head_waves: bool = True,
 ) -> TravelTimeTable:
     """A table for receivers among these depths, and sources up to `reach_m` from them."""
-    sources_m, receivers_m = table_depths(model, receiver_depth_m, reach_m)
+    sources_m, receivers_m = table_depths(model, receiver_depth_m, reach_m, head_waves)
     offsets_m = np.maximum(np.linspace(0, 1, _OFFSETS)[None] ** 2 * reach_m, _LEAST_M)
     slowness = np.empty((len(waves), len(receivers_m), len(sources_m), _OFFSETS), np.float32)
     for sheets, wave in zip(slowness, waves, strict=True):

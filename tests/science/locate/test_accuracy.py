@@ -63,6 +63,7 @@ def test_real_records_get_their_distance_from_waveforms(real_data):
     assert scores["with a distance"] >= 2 / 3 * scores["records"]
     assert scores["median distance error (%)"] <= 10
     assert scores["magnitude scatter"] <= 0.25
+    assert scores["least depth error (m)"] > 100  # a kilometre of fiber, 3 km away
 
 
 def test_simulated_stages_are_located_from_waveforms():

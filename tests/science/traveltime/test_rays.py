@@ -110,6 +110,17 @@ def test_a_table_agrees_with_its_rays():
     assert error_s.max() < 1e-3
 
 
+def test_a_table_of_direct_waves_keeps_their_jump_at_an_interface():
+    model, receiver = layers([0, 500], [3000, 5000], [1700, 2900]), np.array([[0, 0, 100.0]])
+    sources = np.array([[3000, 0, depth_m] for depth_m in (499, 501, 503)], float)
+    table = build_table(model, ("P",), receiver[:, 2], 5000, head_waves=False)
+    exact_s = travel_times(model, "P", sources, receiver, head_waves=False)
+    assert exact_s[0] - exact_s[1] > 0.2
+    assert table.times(sources, receiver, np.zeros(1, np.int64))[:, 0] == pytest.approx(
+        exact_s, abs=1e-3
+    )
+
+
 def test_a_stored_table_is_reused_and_a_damaged_one_replaced(tmp_path, monkeypatch):
     def fresh_process():
         cache._recent.clear()
