@@ -82,6 +82,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "apps.common.middleware.observe",
     "apps.common.middleware.limit_size",
+    "apps.common.middleware.explain_missing_routes",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -158,7 +159,8 @@ REST_FRAMEWORK = {
 
 SPECTACULAR_SETTINGS = {
     "TITLE": "dasweb API",
-    "DESCRIPTION": "Send a token as `Authorization: Bearer TOKEN`. Times are UTC, lengths metres.",
+    "DESCRIPTION": "Send a token as `Authorization: Bearer TOKEN`. Times are UTC, lengths metres. "
+    "[Back to the projects](/)",
     "VERSION": __version__,
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",

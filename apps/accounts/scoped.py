@@ -5,12 +5,14 @@ from typing import Any, ClassVar
 
 from django.db import models
 from django.db.models import QuerySet
+from django.http import QueryDict
 from rest_framework import serializers, viewsets
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
 from apps.accounts.access import require_role, visible
 from apps.accounts.models import Role
+from apps.common.api import refuse_unknown
 from apps.common.fields import FiniteFloatField
 
 
@@ -34,6 +36,12 @@ class ScopedSerializer(serializers.ModelSerializer[Any]):
 
     def get_validators(self) -> list[Any]:
         return []  # the model's constraints are checked in `validate`, with better messages
+
+    def to_internal_value(self, data: Any) -> Any:
+        values = super().to_internal_value(data)
+        if isinstance(data, dict) and not isinstance(data, QueryDict):  # a form nests by its names
+            refuse_unknown(data, self.fields, "field")
+        return values
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if self.parent_field in attrs:

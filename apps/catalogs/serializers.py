@@ -90,3 +90,6 @@ class MapSerializer(serializers.Serializer[Any]):
     north_m = _column()
     depth_m = _column()
     magnitude = _column()
+    outlined = serializers.IntegerField(help_text="Up to 60 others: rings and mirror pairs.")
+    outline_east_m = _column()
+    outline_north_m = _column()

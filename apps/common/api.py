@@ -1,6 +1,7 @@
 """Conventions that hold across the REST API."""
 
 import errno
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
@@ -21,6 +22,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
 from microseis.errors import InputError
+
+_OF_EVERY_LIST = ("page", "page_size", "ordering", "format")
 
 
 class Conflict(exceptions.APIException):
@@ -63,6 +66,18 @@ class StableOrdering(OrderingFilter):
     ) -> QuerySet[Any]:
         terms = self.get_ordering(request, queryset, view)
         return ordered(queryset, *terms) if terms else queryset
+
+    def remove_invalid_fields(self, queryset: Any, fields: Any, view: Any, request: Any) -> Any:
+        known = [name for name, _ in self.get_valid_fields(queryset, view, {"request": request})]
+        refuse_unknown((term.removeprefix("-") for term in fields), known, "ordering")
+        return fields
+
+
+def refuse_unknown(given: Iterable[str], known: Iterable[str], kind: str) -> None:
+    """A misspelt name that was ignored would give a wrong answer that looks right."""
+    if unknown := sorted(set(given) - (names := set(known))):
+        choices = ", ".join(sorted(names))
+        raise InputError(f"There is no {kind} {unknown[0][:60]!r}. Use: {choices}.")
 
 
 def ordered(queryset: QuerySet[Any], *terms: str) -> QuerySet[Any]:
@@ -109,6 +124,12 @@ class FilterSet(filters.FilterSet):
 
 class FilterBackend(filters.DjangoFilterBackend):
     filterset_base = FilterSet
+
+    def filter_queryset(self, request: Any, queryset: Any, view: Any) -> Any:
+        if getattr(view, "action", None) == "list":
+            names = getattr(self.get_filterset_class(view, queryset), "base_filters", ())
+            refuse_unknown(request.query_params, [*names, *_OF_EVERY_LIST], "filter")
+        return super().filter_queryset(request, queryset, view)
 
 
 def validated(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:

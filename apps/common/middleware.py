@@ -7,6 +7,7 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.urls import is_valid_path
 
 from apps.common.counters import add_to_totals
 
@@ -39,6 +40,21 @@ def limit_size(handle: Handler) -> Handler:
         return handle(request)
 
     return limited
+
+
+def explain_missing_routes(handle: Handler) -> Handler:
+    """A script gets JSON. A redirect to the route with its slash would turn a POST into a GET."""
+
+    def explained(request: HttpRequest) -> HttpResponse:
+        if not request.path.startswith("/api/") or is_valid_path(request.path_info):
+            return handle(request)
+        lacks_slash = is_valid_path(f"{request.path_info}/")
+        if lacks_slash and request.method in ("GET", "HEAD"):
+            return handle(request)
+        cause = "This route ends with a slash." if lacks_slash else "There is no such route."
+        return JsonResponse({"detail": f"{cause} See /api/v1/docs/."}, status=404)
+
+    return explained
 
 
 def security_policy(handle: Handler) -> Handler:

@@ -15,6 +15,11 @@ from apps.sites.models import Stage
 from apps.sites.pages import stage_context
 from microseis.networks import DENOISING
 
+_CATALOG_HINTS = {
+    DerivedKind.DENOISED: "The gain in SNR is measured at its events.",
+    DerivedKind.LOW_FREQUENCY: "Its events are drawn over the strain rate.",
+    DerivedKind.SCREENED: "The seconds around its events are kept.",
+}
 _UP_FRONT = ("denoising.method", "denoising.noise_floor")
 
 
@@ -56,6 +61,9 @@ def _forms(stage: Stage) -> dict[str, ApiForm]:
             DerivationSerializer, names, "/derivations/{id}/", choices, stage=stage.pk, kind=kind
         )
         inputs = [replace(item, group=_group(item)) for item in plain.inputs]
+        inputs = [
+            replace(i, help=_CATALOG_HINTS[kind]) if i.name == "catalog" else i for i in inputs
+        ]
         inputs.sort(key=lambda item: item.name != "denoising.method")
         return replace(plain, id=f"new-{kind}", title=title, submit="Start", inputs=inputs)
 

@@ -1,5 +1,6 @@
 """The forms of the two import pages."""
 
+import re
 from dataclasses import replace
 from typing import Any, cast
 
@@ -11,6 +12,7 @@ from apps.imports.models import TARGETS, Table
 from apps.sites.models import Site
 from microseis.tables import ROLES, Kind
 
+_NAMES_DAS = re.compile(r"(?<![a-z])(i?das|fib(er|re))(?![a-z])", re.IGNORECASE)
 _TIME = ("timezone", "date_order", "year", "start_time")
 _PLACE = ("crs", "origin_east_m", "origin_north_m")
 _DEPTH = ("length_unit", "vertical", "datum_elevation_m")
@@ -64,7 +66,8 @@ def role_rows(table: Table, mapping: dict[str, Any], asked: set[str]) -> list[di
 def import_form(table: Table, stages: list[str]) -> ApiForm:
     names = {"events": "name sensor", "survey": "", "channels": ""}.get(table.kind, "name")
     names += " split_by_stage" if len(stages) > 1 else ""
-    inputs = inputs_for(serializers.ImportChoicesSerializer(), names, {"sensor": "geophone"})
+    sensor = "das" if _NAMES_DAS.search(table.name) else "geophone"
+    inputs = inputs_for(serializers.ImportChoicesSerializer(), names, {"sensor": sensor})
     back = ("catalogs", table.stage_id) if table.stage_id else ("site", table.site_id)
     url = reverse("api:table-import", args=[table.pk])
     return ApiForm("import", "", "POST", url, inputs, "Import", reverse(back[0], args=back[1:]))

@@ -66,9 +66,11 @@ def queue_for(run: Run) -> str:
 
 def create_catalog(run: Run, kind: str, coverage_ns: list[list[int]]) -> Catalog:
     number, detector = run.stage.runs.filter(pk__lte=run.pk).count(), run.settings["detector"]
+    locator = run.settings.get("locator")
+    located = f", by {locator.replace('-', ' ')}" if locator in ("stack", "guided-waves") else ""
     run.catalog = Catalog.objects.create(
         stage=run.stage,
-        name=run.name or f"DAS, {run.model or detector}, {kind} {number}",
+        name=run.name or f"DAS, {run.model or detector}, {kind} {number}{located}",
         sensor=Catalog.Sensor.DAS,
         detector=detector,
         coverage_ns=coverage_ns,

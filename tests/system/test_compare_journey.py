@@ -23,7 +23,7 @@ def import_as_it_is(page, path, rows, sensor):
     preview(page, path)
     expect(page.locator("#preview-plot .main-svg").first).to_be_visible()
     expect(page.locator("#assumptions, #stored-rows").first).to_be_visible()
-    page.get_by_label("Recorded by").select_option(sensor)
+    expect(page.get_by_label("Recorded by")).to_have_value(sensor.lower())  # from its name
     page.get_by_role("button", name=f"Import {rows} rows").click()
     expect(page.get_by_role("heading", name=path.stem)).to_be_visible()
 

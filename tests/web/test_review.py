@@ -113,6 +113,10 @@ def test_one_fiber_gives_a_ring_and_undo_brings_everything_back(api, event):
         in api.get(f"/stages/{Catalog.objects.get().stage_id}/compare/").content
     )
 
+    drawn = api.get("events/map/").json()
+    assert drawn["outlined"] == 1
+    assert len(drawn["outline_east_m"]) == len(drawn["outline_north_m"]) > 36
+
     for _ in range(5):
         changed = act(api, changed, "undo")
     assert changed == event | {"version": 10}

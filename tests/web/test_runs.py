@@ -141,3 +141,20 @@ def test_an_impossible_view_is_refused(api, stage, folder, query):
     drain()
     span = {"fiber": stage.site.fibers.get().pk, "start": at(0), "end": at(1)}
     assert api.get(f"stages/{stage.pk}/waterfall/", span | query).status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("method", "route", "status", "cause"),
+    [
+        ("post", "runs/", 400, "no field 'detector'"),
+        ("post", "runs", 404, "ends with a slash"),
+        ("get", "events/?catalogue=4", 400, "no filter 'catalogue'"),
+        ("get", "events/?ordering=-magnitud", 400, "no ordering 'magnitud'"),
+        ("get", "catalogs/1/export/xls/", 404, "no such route"),
+    ],
+)
+def test_a_misspelt_name_is_not_passed_over(api, stage, method, route, status, cause):
+    body = [{"stage": stage.pk, "detector": "sta-lta"}] if method == "post" else []
+    answer = getattr(api, method)(route, *body)
+    assert (answer.status_code, stage.runs.count()) == (status, 0)
+    assert cause in answer.json()["detail"]

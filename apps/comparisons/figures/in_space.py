@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from django.db.models import F
 
-from apps.catalogs.models import Origin
+from apps.catalogs.plotted import open_outlines
 from apps.catalogs.storage import Ids
 from apps.common.figures import Figure, Trace, axis, dates, numbers, plain_text, time_axis
 from apps.comparisons.figures.style import SIDE_COLORS, label
@@ -18,7 +17,6 @@ from microseis.times import NS_PER_S
 
 COLORINGS = {"catalog": "Catalog", "time": "Time", "stage": "Stage", "magnitude": "Magnitude"}
 _MOST_JOINS = 1000
-_MOST_REGIONS = 60
 _MOST_SVG_POINTS = 3000
 
 # Gives a view's x, y and perhaps z. Events for which any of them is NaN are not in that view.
@@ -55,10 +53,10 @@ def figures_in_space(
         )
     if fullest and not look.for_print:
         scene = {
-            "xaxis": axis("East (m)"),
-            "yaxis": axis("North (m)"),
+            "xaxis": axis("East (m)", nticks=3),
+            "yaxis": axis("North (m)", nticks=3),
             "zaxis": down,
-            "aspectmode": "data",
+            "aspectratio": _true_scale(located, shapes),
             "camera": {"eye": {"x": 1.2, "y": -1.7, "z": 0.8}},
         }
         in_space = {"all": shapes, "axes": ["east_m", "north_m", "depth_m"]}
@@ -70,6 +68,17 @@ def figures_in_space(
             layout,
             in_space,
         )
+
+
+def _true_scale(located: list[EventTable], shapes: list[dict[str, Any]]) -> dict[str, float]:
+    """Plotly's own keeps the volume, which pushes a tall scene out of the frame."""
+    spans_m = []
+    for name in ("east_m", "north_m", "depth_m"):
+        parts = [*(getattr(table, name) for table in located), *(shape[name] for shape in shapes)]
+        values = np.concatenate([np.asarray(part, float) for part in parts])
+        spans_m.append(np.ptp(np.nan_to_num(values, nan=np.fmin.reduce(values))))
+    sides = np.nan_to_num(spans_m) + 1
+    return dict(zip("xyz", (1.3 * sides / sides.max()).clip(0.05).tolist(), strict=True))
 
 
 def event_strip(pairing: Pairing, look: Look) -> Iterator[Figure]:
@@ -90,14 +99,9 @@ def _open_regions(pairing: Pairing) -> Iterator[Trace]:
     for side in pairing.sides:
         table = side.table
         rows = np.flatnonzero(side.selected & np.isnan(table.east_m) & np.isfinite(table.range_m))
-        rows = rows[thin_cloud(table.time_ns[rows], table.magnitude[rows], _MOST_REGIONS)]
-        origins = Origin.objects.filter(
-            event__in=side.events.ids[rows].tolist(), event__origin=F("pk")
-        )
-        places = (origin.place for origin in origins)
-        lines = [line for p in places if p for line in p.outlines()]
-        if lines:
-            x, y = numbers(np.vstack([row for line in lines for row in (line, [np.nan] * 2)]).T, 1)
+        ids = side.events.ids[rows]
+        count, x, y = open_outlines(ids, table.time_ns[rows], table.magnitude[rows])
+        if count:
             yield {
                 "name": f"{side.key.upper()}, ring or mirror pair",
                 **{"x": x, "y": y, "mode": "lines+markers", "opacity": 0.4, "hoverinfo": "skip"},

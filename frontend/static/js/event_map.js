@@ -1,19 +1,20 @@
 // A catalog from above, among the site's wells and fibers.
 
 import { getJson } from "./api.js";
-import { COLORS, axis, draw } from "./plot.js";
+import { COLORS, draw, metres } from "./plot.js";
 import { shapeTraces } from "./shapes.js";
 
-function caption({ count, placed, id }) {
+function caption({ count, placed, id, outlined }) {
   const [all, some, shown] = [count, placed, id.length].map((n) => n.toLocaleString("en"));
   const thinned = id.length < placed ? `, thinned to ${shown}` : "";
+  if (!placed) return `${outlined} of ${all} events, as rings or mirror pairs`;
   return placed < count ? `${some} of ${all} events have one place${thinned}` : `${all} events${thinned}`;
 }
 
 export async function drawEventMap(element, shapes, { catalog }) {
   const card = element.closest(".card");
   const events = catalog ? await getJson("events/map/", { catalog }) : null;
-  card.hidden = !events?.placed;
+  card.hidden = !(events?.placed || events?.outlined);
   if (card.hidden) return;
 
   card.querySelector("small").textContent = caption(events);
@@ -29,9 +30,19 @@ export async function drawEventMap(element, shapes, { catalog }) {
     hovertext: events.magnitude.map((each) => (each === null ? "" : `M ${each}`)),
     hoverinfo: "x+y+text",
   };
+  const outlines = {
+    name: "Ring or mirror pair",
+    mode: "lines+markers",
+    x: events.outline_east_m,
+    y: events.outline_north_m,
+    line: { color: COLORS.accent, width: 1 },
+    marker: { size: 2 },
+    opacity: 0.4,
+    hoverinfo: "skip",
+  };
   const isFirstDraw = !element.data;
-  const layout = { xaxis: axis("East (m)"), yaxis: axis("North (m)", { scaleanchor: "x" }), showlegend: shapes.length <= 8 };
-  await draw(element, [...shapeTraces(shapes, ["east_m", "north_m"]), points], layout);
+  const layout = { xaxis: metres("East"), yaxis: metres("North", { scaleanchor: "x" }), showlegend: shapes.length <= 8 };
+  await draw(element, [...shapeTraces(shapes, ["east_m", "north_m"]), outlines, points], layout);
   if (!isFirstDraw) return;
   element.on("plotly_click", ({ points: [{ customdata: id }] }) => id && location.assign(`/events/${id}/waterfall/`));
 }

@@ -22,6 +22,13 @@ export function axis(title, options = {}) {
 /** An axis in metres, written out in full even where they are UTM millions. */
 export const metres = (title, options = {}) => axis(`${title} (m)`, { exponentformat: "none", ...options });
 
+/** A range with room around the values, which may be one point. */
+export function around(values) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const room = Math.max(50, (most - least) / 5);
+  return [least - room, most + room];
+}
+
 export function draw(element, traces, layout, config = {}) {
   const shared = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#33424f" },

@@ -1,13 +1,14 @@
 // Everything on the event page apart from the waterfalls.
 
 import { getJson } from "../api.js";
-import { COLORS, SERIES, axis, draw, metres, plainText } from "../plot.js";
+import { COLORS, SERIES, around, axis, draw, metres, plainText } from "../plot.js";
 import { shapeTraces } from "../shapes.js";
 
 const byId = (id) => document.getElementById(id);
 const make = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
 const QUIET = { displayModeBar: false };
 const SHAPES = { point: "A point", mirror: "A mirror pair: the side is unknown", ring: "A ring: the azimuth is unknown" };
+const METHODS = { stack: "Stacking", network: "A network", "guided-waves": "Guided waves" };
 const BADGES = { accepted: "succeeded", rejected: "failed" };
 
 function length(value, error) {
@@ -22,6 +23,7 @@ function facts({ event, location, sizes }) {
     "Seen by": event.fibers.join(", ") + (event.fibers.length === 1 ? " alone" : ""),
     Confidence: event.confidence?.toFixed(2),
     Location: SHAPES[event.shape] ?? (event.unlocated_reason && `None: ${event.unlocated_reason}`),
+    "Found by": location?.method && `${METHODS[location.method]} on ${location.fiber} alone, with no stated error`,
     East: length(event.east_m),
     North: length(event.north_m),
     Depth: length(event.depth_m, event.depth_error_m),
@@ -56,13 +58,6 @@ function drawResiduals({ picks }) {
   return draw(byId("residuals"), traces, layout, QUIET);
 }
 
-/** A range that shows the region with room around it, since it may be a speck on the site. */
-function around(values) {
-  const [least, most] = [Math.min(...values), Math.max(...values)];
-  const room = Math.max(30, most - least);
-  return [least - room, most + room];
-}
-
 /** An imported event has a place, but no region. */
 function drawRegion(id, event, region, shapes, axes, title) {
   const outlines = region ?? (axes.every((name) => event[name] != null) ? [axes.map((name) => [event[name]])] : []);
@@ -95,6 +90,7 @@ export function showDetails(evidence, shapes) {
   const known = Object.entries(facts(evidence)).filter(([, value]) => value);
   byId("solution").replaceChildren(...known.flatMap(([name, value]) => [make("dt", name), make("dd", value)]));
   byId("history").replaceChildren(...(history.length ? history.map(historyItem) : [make("li", "Nobody has changed this event.", "muted")]));
+  byId("region-note").hidden = !evidence.location?.region;
   drawResiduals(evidence);
   drawRegion("region-map", event, outlines.map, shapes, ["east_m", "north_m"], "North");
   drawRegion("region-section", event, outlines.east, shapes, ["east_m", "depth_m"], "Depth");

@@ -91,7 +91,9 @@ function showEvent({ id, time }) {
 async function stepToEvent(direction) {
   if (!controls.catalog?.value) return;
   const current = shown?.marks.find(({ id }) => id === view.event);
-  const from = current?.time ?? (direction > 0 ? view.start : view.end);
+  // The first event's origin may lie before the first sample.
+  const early = view.start <= wholeOf(view.fiber).start ? 30 * SECOND : 0;
+  const from = current?.time ?? (direction > 0 ? view.start - early : view.end);
   const event = await fetchNeighbor(controls.catalog.value, from - view.clockOffset, direction);
   if (event) showEvent({ id: event.id, time: event.time + view.clockOffset });
   else toast(`There is no ${direction > 0 ? "later" : "earlier"} event.`);
