@@ -37,8 +37,8 @@ class ScopedSerializer(serializers.ModelSerializer[Any]):
     def get_validators(self) -> list[Any]:
         return []  # the model's constraints are checked in `validate`, with better messages
 
-    def to_internal_value(self, data: Any) -> Any:
-        values = super().to_internal_value(data)
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        values = super().run_validation(data)
         if isinstance(data, dict) and not isinstance(data, QueryDict):  # a form nests by its names
             refuse_unknown(data, self.fields, "field")
         return values

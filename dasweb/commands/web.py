@@ -13,5 +13,5 @@ def command(bind: str, processes: int) -> None:
     become(
         *("gunicorn", "dasweb.wsgi", f"--bind={bind}"),
         *(f"--workers={processes}", "--worker-class=gthread", "--threads=12"),
-        *("--timeout=120", "--graceful-timeout=3", "--no-control-socket"),
+        *("--timeout=120", "--graceful-timeout=3", "--no-control-socket", "--preload"),
     )

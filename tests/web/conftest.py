@@ -1,8 +1,12 @@
 """Tests of the platform, on the embedded PostgreSQL and broker, with jobs run in this process."""
 
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
+from django.contrib.contenttypes.management import create_contenttypes
+from django.db import connection
+from django.db.models.signals import post_migrate
 
 from apps.accounts.models import Membership, Project, User
 from apps.sites.loading import load_site
@@ -17,6 +21,19 @@ from tests.web.pad import simulated_pad
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings():
     with embedded_servers(Installation.from_environment()):
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _quick_flush():
+    """Each test would end by making every table's files anew, and permissions that go unused."""
+
+    def deleting(_style, tables, **_):
+        return [f'DELETE FROM "{table}"' for table in tables]
+
+    post_migrate.disconnect(create_contenttypes)
+    post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
+    with patch.object(connection.ops, "sql_flush", deleting):
         yield
 
 

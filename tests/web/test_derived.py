@@ -77,13 +77,13 @@ def test_a_run_can_denoise_first_and_any_event_has_a_coherence(api, recorded):
 
 def test_a_denoiser_and_a_detector_are_not_taken_for_each_other(api, recorded):
     ids = {model["architecture"]: model["id"] for model in api.results("models/")}
+    stage, site = {"stage": recorded.pk}, {"site": recorded.site_id}
     for path, values, cause in (
-        ("runs/", {"model": ids["spectral"]}, "needs a detector"),
-        ("default-models/", {"model": ids["spectral"]}, "needs a detector"),
-        ("derivations/", {"kind": "denoised", "model": ids["neural"]}, "needs a denoiser"),
+        ("runs/", stage | {"model": ids["spectral"]}, "needs a detector"),
+        ("default-models/", site | {"model": ids["spectral"]}, "needs a detector"),
+        ("derivations/", stage | {"kind": "denoised", "model": ids["neural"]}, "needs a denoiser"),
     ):
-        answer = api.post(path, {"stage": recorded.pk, "site": recorded.site_id, **values})
-        assert cause in answer.json()["detail"]
+        assert cause in api.post(path, values).json()["detail"]
 
 
 def test_low_frequency_strain_spans_the_files_and_is_drawn(api, recorded):

@@ -37,14 +37,15 @@ def test_an_upload_is_refused_and_then_resumed(api, stage, tmp_path):
     assert stage.recordings.get().path.read_bytes() == data
 
 
-@pytest.mark.parametrize("path", ["runs/", "derivations/"])
+JOBS = {"runs/": {"settings": {"detector": "sta-lta"}}, "derivations/": {"kind": "screened"}}
+
+
+@pytest.mark.parametrize("path", JOBS)
 def test_a_job_fails_with_the_cause_and_finishes_when_retried(api, stage, tmp_path, path, settings):
     upload(api, stage, write_recording(tmp_path / "a.sgy", arrivals_s=[2]))
     earlier = process(api, stage)["catalog"]
     with full_disk():
-        job = api.create(path, stage=stage.pk, kind="screened", settings={"detector": "sta-lta"})[
-            "job"
-        ]
+        job = api.create(path, stage=stage.pk, **JOBS[path])["job"]
         drain()
     assert "No space left on device" in api.get(f"jobs/{job}/").json()["error"]
     assert len(api.results("events/", catalog=earlier)) == 1

@@ -104,6 +104,7 @@ def test_a_second_analyst_is_told_and_overwrites_nothing(api, users, event):
 
 def test_one_fiber_gives_a_ring_and_undo_brings_everything_back(api, event):
     before, changed = evidence(api, event), event
+    outlined = api.get("events/map/").json()["outlined"]
     for fiber, phase in [(fiber, phase) for fiber in ("H1", "H2") for phase in "PS"]:
         changed = act(api, changed, "picks", fiber=fiber, phase=phase, points=[])
     changed = act(api, changed, "relocate")
@@ -114,7 +115,7 @@ def test_one_fiber_gives_a_ring_and_undo_brings_everything_back(api, event):
     )
 
     drawn = api.get("events/map/").json()
-    assert drawn["outlined"] == 1
+    assert drawn["outlined"] == outlined + 1
     assert len(drawn["outline_east_m"]) == len(drawn["outline_north_m"]) > 36
 
     for _ in range(5):
