@@ -61,9 +61,9 @@ def running_quantile(values: Floats, radius: int, quantile: float, if_short: flo
     """Of each row within `radius` columns. `if_short` holds where `is_short_record` does."""
     values = np.ascontiguousarray(values, np.float32)
     level = np.empty_like(values)
+    kernel = _quantile_in_lanes if len(values) >= _LANES // 4 else _quantile_by_row
     share_out(
-        lambda rows: _running_quantile(values[rows], radius, quantile, if_short, level[rows]),
-        len(values),
+        lambda rows: kernel(values[rows], radius, quantile, if_short, level[rows]), len(level)
     )
     return level
 
@@ -99,7 +99,31 @@ def _block_power(power: Floats, blocks: Floats) -> None:
 
 
 @njit(cache=True, nogil=True)
-def _running_quantile(
+def _quantile_by_row(
+    values: Floats, radius: int, quantile: float, if_short: float, level: Floats
+) -> None:
+    columns, nan = values.shape[1], np.float32(np.nan)
+    ordered = np.empty(2 * radius + 2, np.float32)
+    for row in range(len(values)):
+        count = 0
+        for column in range(-radius, columns):
+            leaving = values[row, column - radius - 1] if column > radius else nan
+            entering = values[row, column + radius] if column + radius < columns else nan
+            if not np.isnan(leaving):
+                count -= 1
+                for n in range(count):
+                    ordered[n] = ordered[n + 1] if ordered[n] >= leaving else ordered[n]
+            if not np.isnan(entering):
+                at, count = count, count + 1
+                while at > 0 and ordered[at - 1] > entering:
+                    ordered[at], at = ordered[at - 1], at - 1
+                ordered[at] = entering
+            share = quantile if count > _SHORT_SHARE * radius else if_short
+            level[row, max(column, 0)] = ordered[int(share * count)] if count else np.nan
+
+
+@njit(cache=True, nogil=True)
+def _quantile_in_lanes(
     values: Floats, radius: int, quantile: float, if_short: float, level: Floats
 ) -> None:
     """Keeps a sorted window for many rows side by side, so that updating them is vectorized."""

@@ -8,7 +8,7 @@ from microseis.read import FileError, Segment
 
 STRETCH = 16  # working samples over which a channel is judged; tiles start on multiples of it
 _TILE_VALUES = 3_500_000
-_BAND_ROWS, _BAND_CHANNELS = 24, 96  # at least, so that the neighbours read twice are few
+_BAND_ROWS, _BAND_CHANNELS = 50, 200  # at least, so that the neighbours read twice are few
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,8 @@ def fit_source_spectrum(
 
 def _power(rate: Floats, rate_hz: float) -> Floats:
     spectra = fft.rfft(rate * tukey(rate.shape[1], 0.2)) / rate_hz
-    return np.median(np.abs(spectra) ** 2, axis=0)
+    ordered = np.sort((spectra.real**2 + spectra.imag**2).T)  # faster than `np.median`
+    return (ordered[:, (len(rate) - 1) // 2] + ordered[:, len(rate) // 2]) / 2
 
 
 def _moments(

@@ -12,6 +12,9 @@ from microseis.pick.windows import Rows, windows_along
 
 _LAGS = np.arange(-4, 17)  # columns around an onset that are matched
 _TAPER = np.minimum(np.linspace(3, 0.1, len(_LAGS)), 1)
+_DERIVATIVE = np.fft.irfft(2j * np.pi * np.fft.rfftfreq(64) * np.fft.rfft(np.eye(len(_LAGS)), 64))[
+    :, : len(_LAGS)
+]
 _SEARCH, _ROUNDS = 4, 4  # columns each way, and refinements after that
 _STRETCH_VALUES = 15  # about how many independent values a few rows of windows hold
 _SMOOTH_ROWS, _TRACK_ROWS = 2.0, 4.0
@@ -68,8 +71,9 @@ def _searched(values: Floats, rows: Rows, rough: Reals, doubt: Reals) -> Reals:
         values, rows, rough, np.arange(_LAGS[0] - _SEARCH, _LAGS[-1] + _SEARCH + 1)
     )
     wide /= np.linalg.norm(wide, axis=1, keepdims=True) + 1e-9
-    moved = np.lib.stride_tricks.sliding_window_view(wide, len(_LAGS), axis=1) * _TAPER
-    match = np.square(moved @ _common_waveform(moved[:, _SEARCH] / doubt[:, None]))
+    moved = np.lib.stride_tricks.sliding_window_view(wide, len(_LAGS), axis=1)
+    waveform = _common_waveform(moved[:, _SEARCH] * _TAPER / doubt[:, None])
+    match = np.square(np.einsum("rsl,l->rs", moved, waveform * _TAPER))
     evidence = _STRETCH_VALUES * gaussian_filter1d(match, _TRACK_ROWS, axis=0)
     best = np.argmax(evidence - (shifts / doubt[:, None]) ** 2 / 2, axis=1)
     return rough + median_filter(shifts[best], 9, mode="nearest")
@@ -83,9 +87,7 @@ def _shifts(windows: Reals) -> tuple[Reals, Reals]:
     """Each row's delay behind the common waveform, and the inverse of that delay's variance."""
     levelled = windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9)
     waveform = _common_waveform(levelled)
-    slope = np.fft.irfft(2j * np.pi * np.fft.rfftfreq(64) * np.fft.rfft(waveform, 64))[
-        : len(waveform)
-    ]
+    slope = waveform @ _DERIVATIVE
     slope -= (slope @ waveform) * waveform
     size, lean = levelled @ waveform, levelled @ slope / (slope @ slope + 1e-9)
     shift = np.clip(-lean * size / (size**2 + 0.02), -_MAX_SHIFT, _MAX_SHIFT)

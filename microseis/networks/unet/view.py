@@ -30,7 +30,7 @@ class View:
     def image(self, values: Floats) -> Floats:
         """What is missing becomes 0."""
         known = values / np.float32(_LINEAR_UP_TO)
-        known[~np.isfinite(known)] = 0
+        np.copyto(known, 0, where=~np.isfinite(known))
         if self.group > 1:
             padded = np.pad(known, ((0, -len(known) % self.group), (0, 0)))
             known = padded.reshape(-1, self.group, known.shape[1]).mean(axis=1)

@@ -68,7 +68,7 @@ def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
         else:
             memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
             views = [_view(memory, encoding.stored, *part) for part in parts]
-    if len(views) == 1 and encoding.stored == encoding.decoded and views[0].flags.aligned:
+    if len(views) == 1 and views[0].dtype == encoding.decoded and views[0].flags.aligned:
         return views[0]
     return _assemble(views, encoding, window)
 
@@ -103,8 +103,9 @@ def _is_cut_from_long_traces(dtype: np.dtype[Any], block: Block, window: Window)
 def _fetched(descriptor: int, dtype: np.dtype[Any], block: Block, window: Window) -> NDArray[Any]:
     from microseis.read.storage.gathered import gather  # numba is slow to import
 
-    values = np.empty(window.shape, dtype)
-    gather(descriptor, _offset(block, window), block.channel_stride, values.view(np.uint8))
+    swap = dtype.itemsize == 4 and not dtype.isnative
+    values = np.empty(window.shape, dtype.newbyteorder() if swap else dtype)
+    gather(descriptor, _offset(block, window), block.channel_stride, values.view(np.uint8), swap)
     return values
 
 

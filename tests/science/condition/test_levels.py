@@ -16,13 +16,14 @@ def test_common_mode_is_the_median_of_what_is_known(rows, samples):
     np.testing.assert_allclose(common_mode(values), np.nanmedian(values, axis=0), atol=1e-6)
 
 
+@pytest.mark.parametrize("rows", [1, 300])  # few rows and many take different kernels
 @given(st.integers(1, 80), st.integers(1, 20), st.floats(0, 0.99))
-def test_a_running_quantile_matches_sorting_each_window(columns, radius, quantile):
-    values = np.round(white(1, columns))  # with ties
+def test_a_running_quantile_matches_sorting_each_window(rows, columns, radius, quantile):
+    values = np.round(white(rows, columns))  # with ties
     values[:, 3::5] = np.nan
-    result = running_quantile(values, radius, quantile, quantile)[0]
+    result = running_quantile(values, radius, quantile, quantile)[-1]
     for column in range(columns):
-        window = values[0, max(column - radius, 0) : column + radius + 1]
+        window = values[-1, max(column - radius, 0) : column + radius + 1]
         known = np.sort(window[~np.isnan(window)])
         assert result[column] == known[int(quantile * len(known))]
 
