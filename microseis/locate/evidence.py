@@ -21,7 +21,8 @@ def _prior_costs() -> Floats:
     # Matched waveforms often give picks many times finer than the usual error.
     rough, smooth = (np.maximum(each, each / 2) for each in (rough, smooth))
     # The three least structures all say that the model's shape is right, so they share one chance.
-    shared = np.log(3) * (_STRUCTURE[2] >= _STRUCTURE)
+    # But picks so fine come only through plain rock, which makes that likelier.
+    shared = np.log(3) * (_STRUCTURE[2] >= _STRUCTURE) * (smooth > -0.7)
     return (rough**2 / 2 + smooth**2 + broad**2) / 2 + shared
 
 
