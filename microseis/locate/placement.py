@@ -1,4 +1,4 @@
-"""A place from one fiber's waveforms: by a network, a stack or guided waves. It has no errors."""
+"""A place, with no stated error, from one fiber's waveforms: by network, stack or guided waves."""
 
 from typing import Literal
 
