@@ -102,7 +102,8 @@ def half_recall(recall: np.ndarray) -> float:
     "names",
     multiple=True,
     type=click.Choice(list(DETECTORS)),
-    help="By default, all.",
+    default=("neural", "semblance", "sta-lta"),
+    show_default=True,
 )
 @click.option("--model", type=click.Path(exists=True, path_type=Path), help="Also try this file.")
 @click.option("--event-files", default=3, show_default=True, help="Of 15 s and four events each.")
@@ -110,7 +111,7 @@ def half_recall(recall: np.ndarray) -> float:
 def main(
     forge: Path, names: tuple[str, ...], model: Path | None, event_files: int, noise_files: int
 ) -> None:
-    detectors = {name: DETECTORS[name] for name in names or DETECTORS}
+    detectors = {name: DETECTORS[name] for name in names}
     detectors |= {model.name: network_detector(model)} if model else {}
     hits: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(AMPLITUDES)))
     reported: Counter[str] = Counter()
