@@ -63,8 +63,8 @@ def read(path: Path, layout: dict[str, Any], window: Window) -> NDArray[Any]:
     encoding = encoding_of(layout["dtype"])
     parts = list(_parts(map(Block._make, layout["blocks"]), window))
     with path.open("rb") as file:
-        if len(parts) == 1 and _is_cut_from_long_traces(encoding.stored, *parts[0]):
-            views = [_fetched(file.fileno(), encoding.stored, *parts[0])]
+        if all(_is_cut_from_long_traces(encoding.stored, block, window) for block, _ in parts):
+            views = [_fetched(file.fileno(), encoding.stored, *part) for part in parts]
         else:
             memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
             views = [_view(memory, encoding.stored, *part) for part in parts]

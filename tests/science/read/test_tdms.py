@@ -30,6 +30,13 @@ def test_many_segments_make_a_small_index(path):
     np.testing.assert_array_equal(read_samples(info), DATA)
 
 
+def test_a_window_across_segments_of_long_traces(path):
+    data = w.noise(5, 60_000, dtype=np.int16)
+    info = inspect_file(w.write_tdms(path, data, segments=3))
+    window = read_samples(info, 19_900, 40_050, slice(1, 4))
+    np.testing.assert_array_equal(window, data[1:4, 19_900:40_050])
+
+
 def test_a_segment_that_was_never_closed(path):
     content = w.write_interleaved_tdms(path, DATA).read_bytes()
     path.write_bytes(content[:12] + b"\xff" * 8 + content[20:-30])
