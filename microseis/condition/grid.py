@@ -42,10 +42,14 @@ class Grid:
     def length(self, segment: Segment) -> int:
         return ceil(segment.samples / self.decimation)
 
+    def middle_of(self, row: ArrayLike) -> NDArray[np.float64]:
+        """In original channels. It may lie between two."""
+        first = np.asarray(row, np.int64) * self.group
+        return (first + np.minimum(first + self.group, self.channels) - 1) / 2
+
     def channel_of(self, row: ArrayLike) -> NDArray[np.int64]:
         """The original channel in the middle of a row."""
-        first = np.asarray(row, np.int64) * self.group
-        return (first + np.minimum(first + self.group, self.channels) - 1) // 2
+        return np.floor(self.middle_of(row)).astype(np.int64)
 
 
 def working_grid(segment: Segment, fiber: Fiber, settings: ConditioningSettings) -> Grid:

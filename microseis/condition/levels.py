@@ -1,6 +1,7 @@
 """Robust levels, across channels and along time. NaN marks what is missing, and is skipped."""
 
 from math import ceil
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -30,7 +31,7 @@ def common_mode(values: Floats) -> Floats:
     return result
 
 
-def median_of_rows(values: Floats, at_least: int = 1) -> Floats:
+def median_of_rows(values: NDArray[Any], at_least: int = 1) -> NDArray[Any]:
     """Each row's median, or 0 if it has too few values. Sorts `values` in place."""
     values.sort()  # vectorized, so several times as fast as `np.median`; NaN goes last
     count = values.shape[1] - np.count_nonzero(np.isnan(values), axis=1)

@@ -49,8 +49,7 @@ class WorkingCopy:
         """NaN beyond the survey."""
         if (survey := self.fiber.positions) is None:
             return None
-        first = np.arange(self.grid.rows) * self.grid.group
-        middle = (first + np.minimum(first + self.grid.group, self.grid.channels) - 1) / 2
+        middle = self.grid.middle_of(np.arange(self.grid.rows))
         return np.interp(middle, survey.channel, survey.depth_m, left=np.nan, right=np.nan)
 
 

@@ -54,9 +54,10 @@ def prepare(
     grid = denoising_grid(segment, fiber, settings)
     taps = _integrating_high_pass(grid.rate_hz, settings.low_hz)
     wanted = _aligned(first, stop, grid.length(segment))
-    margin = len(taps) // 2 + 2 * SPAN + (fading.REACH if _parts_of_row(grid, settings) > 1 else 0)
+    parts = _parts_of_row(grid, settings)
+    margin = len(taps) // 2 + 2 * SPAN + (fading.REACH if parts > 1 else 0)
     window = _aligned(wanted.start - margin, wanted.stop + margin, grid.length(segment))
-    values, warnings = _differences(segment, fiber, grid, settings, window)
+    values, warnings = _differences(segment, fiber, grid, settings, window, parts)
     is_missing = np.isnan(values)
     values[is_missing] = 0
     _filter_differences(values, taps)
@@ -75,9 +76,8 @@ def _parts_of_row(grid: Grid, settings: DenoiseSettings) -> int:
 
 
 def _differences(
-    segment: Segment, fiber: Fiber, grid: Grid, settings: DenoiseSettings, window: range
+    segment: Segment, fiber: Fiber, grid: Grid, settings: DenoiseSettings, window: range, parts: int
 ) -> tuple[Floats, list[str]]:
-    parts = _parts_of_row(grid, settings)
     finer = replace(grid, group=grid.group // parts)
     # The weights deal with a lone channel's bursts better than leaving it out does.
     is_weighed_alone = parts > 1 and finer.group == 1

@@ -43,7 +43,7 @@ class Denoising:
             values = denoised(panel.values, grid, panel.first, method, self.settings, self.model)
             return replace(panel, values=values)
 
-        parts = list(equal_parts(span, longest))
+        parts = equal_parts(span, longest)
         for part, panel in zip(parts, stream_threads(clean, parts, _PARTS_AT_ONCE), strict=True):
             if warnings is not None:
                 warnings.update(panel.warnings)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from microseis.condition.levels import median_of_rows
 from microseis.condition.taper import tukey
 from microseis.magnitude.result import Unmeasured
 from microseis.magnitude.settings import MagnitudeSettings
@@ -61,8 +62,7 @@ def fit_source_spectrum(
 
 def _power(rate: Floats, rate_hz: float) -> Floats:
     spectra = fft.rfft(rate * tukey(rate.shape[1], 0.2)) / rate_hz
-    ordered = np.sort((spectra.real**2 + spectra.imag**2).T)  # faster than `np.median`
-    return (ordered[:, (len(rate) - 1) // 2] + ordered[:, len(rate) // 2]) / 2
+    return median_of_rows((spectra.real**2 + spectra.imag**2).T.copy())
 
 
 def _moments(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from microseis.detect.detection import Detection
@@ -99,11 +100,20 @@ class Solver:
             return place_by_guided_waves(found, fiber, record, self._site.velocity, settings.guided)
         if self._site.velocity is None:
             return Unlocated("the site has no velocity model")
-        if fiber.positions is None or not fiber.positions.is_vertical:
+        if (stacker := self._stackers.get(fiber.name)) is None:
             return Unlocated("no vertical fiber with positions recorded it")
-        model = blocked(with_shear(self._site.velocity, settings.location.vp_vs), MAX_LAYERS)
-        stacker = Stacker(model, fiber.positions.depth_m, settings.stack, self._cache_folder)
         return place_by_stacking(found, fiber, record, stacker, settings.conditioning)
+
+    @cached_property
+    def _stackers(self) -> dict[str, Stacker]:
+        """One for each vertical fiber."""
+        assert self._site.velocity
+        model = blocked(with_shear(self._site.velocity, self._settings.location.vp_vs), MAX_LAYERS)
+        return {
+            name: Stacker(model, fiber.positions.depth_m, self._settings.stack, self._cache_folder)
+            for name, fiber in self._fibers.items()
+            if fiber.positions and fiber.positions.is_vertical
+        }
 
     def _sightings(self, place: Location | Placement) -> list[Sighting]:
         stretch_m = self._settings.magnitude.stretch_m
